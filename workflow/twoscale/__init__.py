@@ -1,0 +1,1 @@
+"""Stiffest two-dimensional structures from two-scale optimisation."""

@@ -1,0 +1,1 @@
+"""Error estimates, marking, and the refinement step that uses them."""

@@ -1,0 +1,1 @@
+"""Optimisers for trusses and laminates, the reference optimum and the lower bound."""

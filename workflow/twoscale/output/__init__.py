@@ -1,0 +1,1 @@
+"""Stored results, tables, figures, the report and CAD files."""

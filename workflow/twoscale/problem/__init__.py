@@ -1,0 +1,1 @@
+"""The scenario: its model, reading, checks, and its form in scaled variables."""
