@@ -1,0 +1,114 @@
+"""How much of each cell a shape covers, and quadrature over exactly that part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+from skfem.quadrature import get_quadrature_tri
+
+from twoscale.macro.element import GAUSS_POINTS, GAUSS_WEIGHTS, gauss_interpolation
+from twoscale.macro.quadtree import Quadtree
+from twoscale.problem.scaled import Bools, Floats, Ints
+
+# Anything thinner comes from rounding in the coordinates.
+THINNEST = 1e-9
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Quadrature points: their cell (n,), place in the unit square (n, 2) and weight (n,)."""
+
+    cell: Ints
+    local: Floats
+    weight: Floats
+
+    def of(self, field: Floats) -> Floats:
+        """A field (cases, cells, 9, k) at Gauss points, taken at the samples -> (cases, n, k)."""
+        weights = gauss_interpolation(self.local)
+        values = np.zeros((len(field), len(self.cell), field.shape[-1]))
+        for point in range(9):
+            values += weights[:, point, None] * field[:, self.cell, point]
+        return values
+
+    def integrate(self, values: Floats, cells: int) -> Floats:
+        return np.bincount(self.cell, self.weight * values, minlength=cells).astype(float)
+
+
+def clip(tree: Quadtree, shape: BaseGeometry) -> tuple[Bools, Ints, np.ndarray]:
+    """The cells that a shape fills, the ones that it cuts, and its pieces of those."""
+    corner, size = tree.corner, tree.size
+    shapely.prepare(shape)
+    full = shapely.contains_xy(shape, *tree.centre.T)
+    if shape.is_empty:
+        return full, np.zeros(0, dtype=np.int64), np.zeros(0, dtype=object)
+    inner = shapely.box(*(corner + THINNEST).T, *(corner + size[:, None] - THINNEST).T)
+    outline = shape.boundary
+    shapely.prepare(outline)
+    cut = np.flatnonzero(shapely.intersects(outline, inner))
+    full[cut] = False
+    squares = shapely.box(*corner[cut].T, *(corner + size[:, None])[cut].T)
+    return full, cut, shapely.intersection(squares, shape)
+
+
+def polygons(pieces: np.ndarray) -> tuple[np.ndarray, Ints]:
+    """The polygons in each piece, without stray lines and points, and the piece of each."""
+    parts, owner = shapely.get_parts(pieces, return_index=True)
+    keep = shapely.area(parts) > 0
+    return parts[keep], owner[keep]
+
+
+class Coverage:
+    """A shape on a quadtree: `area` (cells,), the `full` cells, and the `cut` ones.
+
+    For a cut cell, gram[a, b] = ∫ φa φb over its piece of the unit square, where the φ interpolate
+    at the Gauss points. Any product of two Q2 strains is integrated exactly with it.
+    """
+
+    def __init__(self, tree: Quadtree, shape: BaseGeometry) -> None:
+        self.tree = tree
+        self.full, self.cut, self.pieces = clip(tree, shape)
+        parts, piece = polygons(self.pieces)
+        triangles, part = shapely.get_parts(
+            shapely.constrained_delaunay_triangles(parts), return_index=True
+        )
+        owner = piece[part]
+        cell = self.cut[owner]
+        size = tree.size[cell]
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+        corners = (corners - tree.corner[cell, None]) / size[:, None, None]
+        points, weights = get_quadrature_tri(8)
+        local = corners[:, :1] + points.T @ (corners[:, 1:] - corners[:, :1])
+        share = np.outer(shapely.area(triangles) / size**2, weights / weights.sum())
+        basis = gauss_interpolation(local.reshape(-1, 2)).reshape(*share.shape, 9)
+        self.gram = np.zeros((len(self.cut), 9, 9))
+        np.add.at(self.gram, owner, (basis * share[..., None]).swapaxes(1, 2) @ basis)
+        self._cut_samples = Samples(
+            cell.repeat(len(weights)), local.reshape(-1, 2), (share * size[:, None] ** 2).ravel()
+        )
+        self.area = self.full * tree.size**2
+        self.area[self.cut] = self.gram.sum(axis=(1, 2)) * tree.size[self.cut] ** 2
+        # Empty cells get the full square's weights, so that their means stay defined.
+        self._mean_gram = self.gram / self.gram.sum(axis=(1, 2), keepdims=True)
+
+    def mean(self, field: Floats) -> Floats:
+        """Cell means (cases, cells, k) of a field (cases, cells, 9, k) at the Gauss points."""
+        means = GAUSS_WEIGHTS @ field
+        means[:, self.cut] = np.einsum("cab,lcbk->lck", self._mean_gram, field[:, self.cut])
+        return means
+
+    def moments(self, field: Floats) -> Floats:
+        """Cell means of Σ f⊗f over the cases -> (cells, k, k)."""
+        weighted = field * GAUSS_WEIGHTS[:, None]
+        weighted[:, self.cut] = self._mean_gram @ field[:, self.cut]
+        return (field.swapaxes(2, 3) @ weighted).sum(axis=0)
+
+    def samples(self) -> Samples:
+        """Points inside the shape with positive weights: 3 × 3 Gauss points in a full cell."""
+        full, cut = np.flatnonzero(self.full), self._cut_samples
+        weights = np.outer(self.tree.size[full] ** 2, GAUSS_WEIGHTS).ravel()
+        return Samples(
+            np.concatenate([full.repeat(9), cut.cell]),
+            np.concatenate([np.tile(GAUSS_POINTS, (len(full), 1)), cut.local]),
+            np.concatenate([weights, cut.weight]),
+        )
