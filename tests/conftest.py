@@ -19,3 +19,67 @@ def finite_difference():
         return np.stack(columns, axis=-1).reshape(columns[0].shape + x.shape)
 
     return jacobian
+
+
+@pytest.fixture(scope="session")
+def build_problem():
+    """A Problem straight from scaled data: supports are (line, fix), loads (line, traction[, case])."""
+    import shapely
+    from twoscale.problem.scaled import Load, Problem, Support
+
+    def segments(line):
+        points = np.array(line, dtype=float)
+        return np.stack([points[:-1], points[1:]], axis=1)
+
+    def build(region, supports, loads, **changes):
+        built = [
+            Load(segments(line), np.broadcast_to(np.float64(traction), (len(line) - 1, 2)), *case)
+            for line, traction, *case in loads
+        ]
+        cases = 1 + max(load.case for load in built)
+        settings = {
+            "region": shapely.box(*region) if isinstance(region, tuple) else region,
+            "solid": shapely.Polygon(),
+            "cell_size": 0.125,
+            "grid_origin": (0.0, 0.0),
+            "lame": 1.0,
+            "volume_fraction": 0.5,
+            "supports": tuple(
+                Support(segments(line), ("x" in fix, "y" in fix), "pin" in fix)
+                for line, fix in supports
+            ),
+            "loads": tuple(built),
+            "case_names": tuple(f"case {case}" for case in range(cases)),
+            "case_weights": (1.0,) * cases,
+        }
+        return Problem(**settings | changes)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def cantilever(build_problem):
+    load = ([(1, 0.1875), (1, 0.3125)], (0, -1))
+    return build_problem((0, 0, 1, 0.5), [([(0, 0), (0, 0.5)], "xy")], [load])
+
+
+@pytest.fixture(scope="session")
+def bar(build_problem):
+    """Under unit tension, with half its volume: the optimum is J = area/(θE) = 3/8."""
+    return build_problem(
+        (0, 0, 1, 0.5), [([(0, 0), (0, 0.5)], "x")], [([(1, 0), (1, 0.5)], (1, 0))]
+    )
+
+
+@pytest.fixture(scope="session")
+def random_mesh():
+    """The first mesh of a problem with randomly chosen cells split, so that many nodes hang."""
+    from twoscale.macro.meshing import first_mesh, refine
+
+    def build(problem, seed, rounds=3):
+        rng, tree = np.random.default_rng(seed), first_mesh(problem)
+        for _ in range(rounds):
+            tree = refine(tree, rng.random(len(tree)) < 0.15, problem.region)
+        return tree
+
+    return build

@@ -31,6 +31,11 @@ class Samples:
             values += weights[:, point, None] * field[:, self.cell, point]
         return values
 
+    def moments(self, field: Floats) -> Floats:
+        """Σ f⊗f over the cases, at the samples -> (n, k, k)."""
+        values = self.of(field)
+        return np.einsum("lni,lnj->nij", values, values)
+
     def integrate(self, values: Floats, cells: int) -> Floats:
         return np.bincount(self.cell, self.weight * values, minlength=cells).astype(float)
 
@@ -61,6 +66,8 @@ def polygons(pieces: np.ndarray) -> tuple[np.ndarray, Ints]:
 class Coverage:
     """A shape on a quadtree: `area` (cells,), the `full` cells, and the `cut` ones.
 
+    In a cell that the shape misses, means are taken over the whole square.
+
     For a cut cell, gram[a, b] = ∫ φa φb over its piece of the unit square, where the φ interpolate
     at the Gauss points. Any product of two Q2 strains is integrated exactly with it.
     """
@@ -88,7 +95,6 @@ class Coverage:
         )
         self.area = self.full * tree.size**2
         self.area[self.cut] = self.gram.sum(axis=(1, 2)) * tree.size[self.cut] ** 2
-        # Empty cells get the full square's weights, so that their means stay defined.
         self._mean_gram = self.gram / self.gram.sum(axis=(1, 2), keepdims=True)
 
     def mean(self, field: Floats) -> Floats:

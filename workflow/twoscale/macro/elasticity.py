@@ -13,7 +13,7 @@ from twoscale.macro.quadtree import Quadtree
 from twoscale.macro.rigid import anchors, free_motions, rigid_motions
 from twoscale.macro.solver import Cholesky
 from twoscale.macro.space import RIM, Space
-from twoscale.micro.tensors import contract, isotropic
+from twoscale.micro.tensors import VON_MISES, contract, isotropic
 from twoscale.problem.scaled import Floats, Problem
 
 # The stiffness, relative to the solid, that keeps a sliver's matrix positive definite.
@@ -88,6 +88,9 @@ class Elasticity:
         work = (self._nodal_forces[:cases] * displacement[:, self._loaded]).sum(axis=(1, 2, 3))
         return State(stiffness, displacement, strain, work)
 
+    def solve_solid(self) -> State:
+        return self.solve(np.tile(isotropic(self.problem.lame), (len(self.tree), 1, 1)))
+
     def energy(self, stiffness: Floats, strain: Floats) -> Floats:
         """∫ C ε : ε in each cell, summed over the cases; solid regions count with A."""
         free = self.free.area * contract(stiffness, self.free.moments(strain))
@@ -95,6 +98,19 @@ class Elasticity:
             return free
         solid = contract(isotropic(self.problem.lame), self.solid.moments(strain))
         return free + self.solid.area * solid
+
+    def von_mises(self, state: State) -> Floats:
+        """Each case's root mean square over each cell (cases, cells), without its weight."""
+        in_solid = state.strain @ isotropic(self.problem.lame)
+        squares = [
+            sum(
+                part.area * contract(VON_MISES, part.moments(stress[case, None]))
+                for part, stress in ((self.free, state.stress), (self.solid, in_solid))
+            )
+            / weight
+            for case, weight in enumerate(self.problem.case_weights)
+        ]
+        return np.sqrt(abs(np.array(squares)) / self.domain.area)
 
     def volume_fraction(self, density: Floats) -> float:
         return float((self.free.area @ density + self.solid.area.sum()) / self.problem.region.area)

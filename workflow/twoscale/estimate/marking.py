@@ -1,0 +1,38 @@
+"""Which cells to split."""
+
+import numpy as np
+
+from twoscale.macro.meshing import refine
+from twoscale.macro.quadtree import MAX_LEVEL, Quadtree
+from twoscale.problem.scaled import Bools, Floats, Problem
+
+# Values this close count as equal, so that rounding does not tell mirror images apart.
+_TIE = 1e-5
+
+
+def doerfler(values: Floats, share: float) -> Bools:
+    """The fewest cells that hold this share of the sum, and any that tie with the last."""
+    ranked = np.sort(values)[::-1]
+    last = np.searchsorted(np.cumsum(ranked), share * ranked.sum())
+    return (values >= ranked[min(last, len(ranked) - 1)] * (1 - _TIE)) & (values > 0)
+
+
+def mark(problem: Problem, tree: Quadtree, values: Floats, share: float, max_cells: int) -> Bools:
+    """Dörfler's marking, at the largest share up to `share` that stays within `max_cells`."""
+    values = np.where(tree.level < MAX_LEVEL, values, 0)
+
+    def fits(marked: Bools) -> bool:
+        return len(refine(tree, marked, problem.region)) <= max_cells
+
+    marked = doerfler(values, share)
+    if fits(marked):
+        return marked
+    best, low, high = np.zeros(len(tree), dtype=bool), 0.0, share
+    for _ in range(10):
+        middle = (low + high) / 2
+        marked = doerfler(values, middle)
+        if fits(marked):
+            best, low = marked, middle
+        else:
+            high = middle
+    return best

@@ -1,0 +1,93 @@
+"""A compliance that no design of the given volume can beat.
+
+No microstructure of density θ is stiffer than θA. So for any admissible u and any ℓ ≥ 0,
+
+    J ≥ 2∫g·u − ∫_solid Aε:ε − ∫_free max(Aε:ε − ℓ, 0) − ℓ·V_free.
+
+The best u solves the variable-thickness sheet. Any u gives a true bound, however coarse its
+mesh, provided that the integral of the maximum is never underestimated.
+"""
+
+import numpy as np
+from scipy.special import comb
+
+from twoscale.macro.coverage import Coverage
+from twoscale.macro.elasticity import Elasticity, State
+from twoscale.macro.element import gauss_interpolation, tensor_points
+from twoscale.macro.meshing import first_mesh, refine
+from twoscale.macro.transfer import prolong
+from twoscale.micro.tensors import contract, isotropic
+from twoscale.optimize.alternation import Layout, alternate, multiplier_for_volume
+from twoscale.problem.scaled import Floats, Problem
+
+_LEAST_THICKNESS = 1e-4
+
+
+def lower_bound(problem: Problem, max_cells: int) -> float:
+    """The best bound from sheets on meshes refined where the bound is slack."""
+    elasticity = Elasticity(problem, first_mesh(problem))
+    stress = elasticity.solve_solid().stress
+    best = 0.0
+    while True:
+        state = _optimise_sheet(elasticity, stress)
+        bound, slack = bound_from(elasticity, state)
+        best = max(best, bound)
+        tree = elasticity.tree
+        finer = refine(tree, slack >= np.quantile(slack, 0.6) * (1 - 1e-6), problem.region)
+        if len(finer) > max_cells or best > state.compliance * (1 - 1e-4):
+            return best
+        elasticity, stress = Elasticity(problem, finer), prolong(state.stress, tree, finer)
+
+
+def _optimise_sheet(elasticity: Elasticity, stress: Floats) -> State:
+    solid = isotropic(elasticity.problem.lame)
+
+    def fit(stress: Floats, _: Layout | None) -> Layout:
+        energy = abs(contract(np.linalg.inv(solid), elasticity.free.moments(stress)))
+
+        def thickness(multiplier: float) -> Floats:
+            return np.clip(np.sqrt(energy / multiplier), _LEAST_THICKNESS, 1)
+
+        multiplier = multiplier_for_volume(elasticity, thickness, energy.mean())
+        return Layout(
+            thickness(multiplier)[:, None, None] * solid, thickness(multiplier), multiplier
+        )
+
+    return alternate(elasticity, fit, fit(stress, None), tolerance=3e-5, limit=30).state
+
+
+def _bernstein(points: Floats) -> Floats:
+    """The 25 bi-quartic Bernstein polynomials at points (n, 2)."""
+    k = np.arange(5)
+    line = comb(4, k) * points[..., None] ** k * (1 - points[..., None]) ** (4 - k)
+    return (line[:, 1, :, None] * line[:, 0, None, :]).reshape(-1, 25)
+
+
+def _bernstein_weights(coverage: Coverage) -> Floats:
+    samples, cells = coverage.samples(), len(coverage.tree)
+    return np.stack([samples.integrate(b, cells) for b in _bernstein(samples.local).T], axis=1)
+
+
+def bound_from(elasticity: Elasticity, state: State) -> tuple[float, Floats]:
+    """The bound for the best multiple of this displacement, and each cell's share of its slack.
+
+    Aε:ε is a convex combination of its Bernstein coefficients, so by Jensen's inequality taking
+    the maximum of those errs on the safe side. With the best ℓ, the free part's terms are the
+    most energy that V_free can store: the largest coefficients, up to that volume.
+    """
+    lattice = tensor_points(np.linspace(0, 1, 5))
+    strain = gauss_interpolation(lattice) @ state.strain
+    values = ((strain @ isotropic(elasticity.problem.lame)) * strain).sum(axis=(0, 3))
+    coefficients = values @ np.linalg.inv(_bernstein(lattice)).T
+    weights = _bernstein_weights(elasticity.free)
+    order = np.argsort(-coefficients, axis=None)
+    filled = np.cumsum(weights.ravel()[order])
+    last = min(int(np.searchsorted(filled, elasticity.free_volume)), len(order) - 1)
+    multiplier = max(coefficients.ravel()[order[last]], 0)
+    excess = (weights * np.maximum(coefficients - multiplier, 0)).sum(axis=1)
+    in_solid = elasticity.energy(np.zeros_like(state.stiffness), state.strain).sum()
+    # What the supports' springs store, so that the bound holds for the problem as it is solved.
+    in_springs = max(state.compliance - elasticity.energy(state.stiffness, state.strain).sum(), 0)
+    stored = excess.sum() + multiplier * elasticity.free_volume + in_solid + in_springs
+    mean_excess = np.maximum((weights * (coefficients - multiplier)).sum(axis=1), 0)
+    return float(state.compliance**2 / stored), excess - mean_excess
