@@ -1,0 +1,132 @@
+"""report.html: one file with the answer first, which needs nothing else to be read."""
+
+import io
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import jinja2
+import numpy as np
+from PIL import Image
+
+from twoscale.output import charts, maps, verdict
+from twoscale.output.columns import step_row
+from twoscale.output.drawing import Plot, render
+from twoscale.output.files import FilePath, write_text
+from twoscale.output.paper import Printed
+from twoscale.output.run import Run
+from twoscale.output.settings import FigureSettings
+from twoscale.output.store import FORMAT_VERSION
+from twoscale.output.summary import summarise
+from twoscale.output.tables import run_tables
+from twoscale.output.viewer import data_uri, viewer
+from twoscale.problem.scaled import Problem
+
+# Enough for the page's width, whatever the resolution of figures/.
+_DPI = 130
+_MISSING = "–"
+
+
+def write_report(
+    run: Run, path: FilePath, settings: FigureSettings, printed: Printed | None = None
+) -> None:
+    settings, summary = replace(settings, dpi=_DPI), summarise(run)
+    pictures = {
+        "problem": maps.problem_map(run, settings),
+        "convergence": charts.convergence_chart(run, settings),
+    }
+    if run.part:
+        pictures["part"] = maps.part_map(run, run.part, settings)
+        pictures["part_stress"] = maps.part_stress_map(run, run.part, settings)
+    page = _environment().get_template("report.html")
+    html = page.render(
+        run=run,
+        summary=summary,
+        part=summary.get("part") if run.part else None,
+        gaps=verdict.relative_gaps(run),
+        stopped=verdict.STOP_REASONS.get(run.stop_reason, run.stop_reason),
+        chain=_chain(summary),
+        facts=_facts(run.problem),
+        pictures={name: _embedded(figure) for name, figure in pictures.items()},
+        viewer=viewer(run, settings.colormap),
+        steps=[step_row(step, run.problem) for step in run.steps],
+        tables=run_tables(run, printed),
+        format_version=FORMAT_VERSION,
+    )
+    write_text(path, html)
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("twoscale.output"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        number=_or_missing(_number),
+        percent=_or_missing(lambda share: verdict.percent(share).replace(" ", "\u00a0")),
+        thousands="{:,}".format,
+    )
+    return environment
+
+
+def _or_missing(text: Callable[..., str]) -> Callable[..., str]:
+    def guarded(value: float | None, *options: Any) -> str:
+        return _MISSING if value is None or not math.isfinite(value) else text(value, *options)
+
+    return guarded
+
+
+def _number(value: float, digits: int = 5) -> str:
+    """Rounded to significant digits, and with an exponent only if very large or small."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 10**digits <= abs(rounded) < 1e9 else f"{rounded:.{digits}g}"
+
+
+def _embedded(figure: Plot) -> dict[str, Any]:
+    """The figure in 256 colours, which takes a third of the room."""
+    image = Image.open(io.BytesIO(render(figure))).convert("RGB")
+    content = io.BytesIO()
+    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(content, "png")
+    return {"source": data_uri(content.getvalue()), "width": round(image.width * 100 / _DPI)}
+
+
+def _chain(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    """The compliances from the lower bound to the part, each with its distance to the optimum."""
+    values = {
+        "bound": summary["lower_bound"],
+        "optimum": summary["compliance_optimal"],
+        "design": summary["compliance_verified"],
+        "part": summary.get("part", {}).get("compliance"),
+    }
+    known = {key: value for key, value in values.items() if value is not None}
+    return [
+        {
+            "key": key,
+            "value": value,
+            "bar": value / max(known.values()),
+            "above": value / known["optimum"] - 1 if "optimum" in known else None,
+        }
+        for key, value in known.items()
+    ]
+
+
+def _facts(problem: Problem) -> dict[str, Any]:
+    """The problem's sizes, and the resultant force (cases, 2) of each case, in user units."""
+    scale = problem.scale
+    x0, y0, x1, y1 = problem.region.bounds
+    forces = np.zeros((len(problem.case_names), 2))
+    for load in problem.loads:
+        lengths = np.linalg.norm(load.segments[:, 1] - load.segments[:, 0], axis=1)
+        forces[load.case] += lengths @ load.tractions
+    return {
+        "width": scale.length * (x1 - x0),
+        "height": scale.length * (y1 - y0),
+        "thickness": scale.thickness,
+        "volume": problem.volume * scale.length**2 * scale.thickness,
+        # Scaled forces are of order one, so this drops rounding errors alone.
+        "forces": scale.force * (forces.round(9) + 0.0),
+    }

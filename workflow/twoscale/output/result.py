@@ -1,0 +1,120 @@
+"""A finished scenario, for scripts and notebooks."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from twoscale.estimate.results import Step
+from twoscale.output import store
+from twoscale.output.columns import design_columns, reference_columns, step_columns
+from twoscale.output.files import FilePath, StoreError
+from twoscale.output.run import RESULT_FILE, Run
+from twoscale.output.settings import FigureSettings
+from twoscale.output.summary import headline, summarise, write_results
+from twoscale.output.tables import write_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """The numbers and figures of one scenario, in the user's units."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    @classmethod
+    def load(cls, folder: FilePath) -> "Result":
+        """Open a scenario's folder, or the result.npz in it. No other file is needed."""
+        path = Path(folder)
+        if path.is_dir():
+            inside = sorted(found.parent.name for found in path.glob(f"*/{RESULT_FILE}"))
+            if inside and not (path / RESULT_FILE).exists():
+                raise StoreError(
+                    f"{path} is not one scenario's folder; open one of those in it: "
+                    + ", ".join(inside)
+                )
+            path /= RESULT_FILE
+        return cls(store.load(path, Run))
+
+    @property
+    def name(self) -> str:
+        return self._run.name
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        return summarise(self._run)
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """The content of steps.csv."""
+        return pd.DataFrame(step_columns(self._run))
+
+    @property
+    def reference(self) -> pd.DataFrame:
+        """The content of reference.csv."""
+        return pd.DataFrame(reference_columns(self._run))
+
+    @property
+    def design(self) -> pd.DataFrame:
+        """The content of design.csv."""
+        return pd.DataFrame(design_columns(self._run.delivered, self._run.problem))
+
+    def plot(
+        self, what: str = "microstructure", step: int | None = None, case: str | None = None
+    ) -> "Figure":
+        """Draw the figure that figures/ has under this name.
+
+        A field is shown at the delivered step, or at `step`. For "von_mises", `case` names the
+        load case; the first is the default.
+        """
+        from twoscale.output import fields, figures, maps  # Matplotlib is slow to import
+
+        run, settings = self._run, FigureSettings()
+        what = self._figure_name(what, case)
+        drawings = figures.catalogue(run, settings)
+        if what not in drawings:
+            raise ValueError(f"{self.name} has no figure {what!r}; it has {', '.join(drawings)}")
+        if step is None:
+            return drawings[what]()
+        by_name = fields.fields(run, settings.colormap)
+        if what not in by_name:
+            raise ValueError(f"{what!r} is not drawn for one step; {', '.join(by_name)} are")
+        return maps.field_map(run, by_name[what], [self._step(step)], settings)
+
+    def save(self, folder: FilePath) -> None:
+        """Write what the workflow writes for a scenario: data, tables, figures, part and report."""
+        from twoscale.output.figures import write_figures
+        from twoscale.output.report import write_report
+
+        run, folder = self._run, Path(folder)
+        write_results(run, folder)
+        if run.part:
+            from twoscale.output.cad import write_part
+
+            write_part(run.part.outline, run.problem.scale, folder / "part", run.units or None)
+        write_tables(run, folder / "tables")
+        write_figures(run, folder / "figures", FigureSettings())
+        write_report(run, folder / "report.html", FigureSettings())
+
+    def __repr__(self) -> str:
+        return headline(self.summary)
+
+    def _step(self, index: int) -> Step:
+        steps = {step.index: step for step in self._run.steps}
+        if index not in steps:
+            raise ValueError(f"{self.name} has the steps {min(steps)} to {max(steps)}, not {index}")
+        return steps[index]
+
+    def _figure_name(self, what: str, case: str | None) -> str:
+        names = self._run.problem.case_names
+        if case is not None and case not in names:
+            raise ValueError(f"{self.name} has no load case {case!r}; it has {', '.join(names)}")
+        if what not in ("von_mises", "von_mises_by_step"):
+            if case is not None:
+                raise ValueError(f"{what!r} is not drawn for one load case; 'von_mises' is")
+            return what
+        number = 1 if case is None else names.index(case) + 1
+        return what.replace("mises", f"mises_{number}") if len(names) > 1 else what
