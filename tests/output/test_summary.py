@@ -51,7 +51,13 @@ def test_the_summary_is_of_the_best_verified_step_in_user_units(folder):
     assert {key: summary[key] for key in expected} == approx(expected)
     assert summary["extrapolation"]["uncertainty"] == approx(0.004 * UNIT)
     assert summary["cases"][1] == approx(
-        {"name": "along", "weight": 2, "compliance": 0.55 * UNIT, "peak_von_mises": 20}
+        {
+            "name": "along",
+            "weight": 2,
+            "compliance": 0.55 * UNIT,
+            "mean_displacement": 0.55 * UNIT / 1500,
+            "peak_von_mises": 20,
+        }
     )
     part = summary["part"]
     assert (part["compliance"], part["volume_fraction"]) == approx((2.31 * UNIT, 0.501))

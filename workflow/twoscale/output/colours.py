@@ -12,7 +12,7 @@ from twoscale.problem.scaled import Floats
 Bytes = NDArray[np.uint8]
 SHADES = 255
 LINE = 255
-_LINE_COLOUR = (45, 50, 60, 255)
+_LINE_COLOUR = (70, 76, 86, 255)
 # Stresses and errors are singular at corners, which would leave all else in one colour.
 _SHOWN_SHARE = 0.99
 _DECADES = 4
@@ -87,7 +87,7 @@ def size_scale(label: str, colormap: str, sizes: Floats) -> ColourScale:
     """A pale colour for each halving of the size, so that dark borders show on all."""
     low, high = sizes.min() / 2**0.5, sizes.max() * 2**0.5
     steps = round(np.log2(high / low))
-    return ColourScale(label, colormap, low, high, log=True, whitened=0.5, steps=steps)
+    return ColourScale(label, colormap, low, high, log=True, whitened=0.3, steps=steps)
 
 
 def _high(values: Floats, area: Floats) -> float:

@@ -10,7 +10,7 @@ from twoscale.problem.scaled import Bools, Floats, Ints
 
 # In pixels: below these, an icon or a cell's border can no longer be made out.
 LEAST_ICON = 12
-LEAST_BORDERED_CELL = 3
+LEAST_BORDERED_CELL = 5
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from twoscale.output.paper import Printed
 from twoscale.output.run import Run
 from twoscale.output.settings import FigureSettings
 from twoscale.output.store import FORMAT_VERSION
-from twoscale.output.summary import summarise
+from twoscale.output.summary import segment_forces, summarise
 from twoscale.output.tables import run_tables
 from twoscale.output.viewer import data_uri, viewer
 from twoscale.problem.scaled import Problem
@@ -120,13 +120,12 @@ def _facts(problem: Problem) -> dict[str, Any]:
     x0, y0, x1, y1 = problem.region.bounds
     forces = np.zeros((len(problem.case_names), 2))
     for load in problem.loads:
-        lengths = np.linalg.norm(load.segments[:, 1] - load.segments[:, 0], axis=1)
-        forces[load.case] += lengths @ load.tractions
+        forces[load.case] += segment_forces(load).sum(axis=0)
     return {
         "width": scale.length * (x1 - x0),
         "height": scale.length * (y1 - y0),
         "thickness": scale.thickness,
         "volume": problem.volume * scale.length**2 * scale.thickness,
         # Scaled forces are of order one, so this drops rounding errors alone.
-        "forces": scale.force * (forces.round(9) + 0.0),
+        "forces": (scale.force * (forces.round(9) + 0.0)).tolist(),
     }

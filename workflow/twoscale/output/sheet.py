@@ -31,7 +31,7 @@ class Sheet:
         self._low, self._high = run.problem.scale.to_user(np.reshape(bounds, (2, 2)))
         self._pad = _PAD * (self._high - self._low).max()
         extent = self._high - self._low + 2 * self._pad
-        side = 6.0 if count == 1 else 4.4 if count <= 4 else 2.7
+        side = {1: 6.0, 2: 4.4, 3: 3.2, 4: 3.8}.get(count, 2.7)
         inches = min(side / np.sqrt(extent.prod()), 10 / extent[0], 1.3 * side / extent[1])
         self._panel = extent * inches
         self.canvas = Canvas(bounds, 1 / (inches * dpi * run.problem.scale.length))

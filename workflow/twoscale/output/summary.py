@@ -5,6 +5,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from twoscale.output import store, verdict
 from twoscale.output.columns import (
     csv_text,
@@ -16,7 +18,7 @@ from twoscale.output.columns import (
 )
 from twoscale.output.files import FilePath, write_text
 from twoscale.output.run import RESULT_FILE, Run
-from twoscale.problem.scaled import Floats, Problem
+from twoscale.problem.scaled import Floats, Load, Problem
 
 
 def write_results(run: Run, folder: FilePath) -> None:
@@ -92,12 +94,22 @@ def headline(summary: dict[str, Any]) -> str:
     return "\n  ".join(map(one_line, lines))
 
 
+def segment_forces(load: Load) -> Floats:
+    """The scaled force (n, 2) on each segment of a load."""
+    return np.linalg.norm(np.diff(load.segments, axis=1), axis=2) * load.tractions
+
+
 def _cases(problem: Problem, compliances: Floats, von_mises: Floats) -> list[dict[str, Any]]:
+    """The mean displacement is ∫ g·u / ∫ |g|: how far the loads move along themselves."""
+    load = np.zeros(len(problem.case_names))
+    for one in problem.loads:
+        load[one.case] += np.linalg.norm(segment_forces(one), axis=1).sum()
     return [
         {
             "name": name,
             "weight": problem.case_weights[case],
             "compliance": problem.scale.compliance * compliances[case],
+            "mean_displacement": problem.scale.displacement * compliances[case] / load[case],
             "peak_von_mises": problem.scale.stress * von_mises[case].max(),
         }
         for case, name in enumerate(problem.case_names)
