@@ -1,0 +1,94 @@
+"""The homogenised stiffness C* of the two-truss cell, and its derivative by the widths.
+
+In the plane, the stresses around free holes do not depend on the material (Cherkaev, Lurie and
+Milton 1992), so the cell's compliance is exactly S + H(δ1, δ2)/E, with the solid's compliance S and
+plane Young's modulus E. The BEM finds H on one benign material, and every other material, auxetic
+or incompressible, inherits its accuracy.
+"""
+
+import math
+
+import numpy as np
+
+from twoscale.micro.bem import shape_derivative, solve_cell
+from twoscale.micro.contour import GRADING, quarter_contour
+from twoscale.micro.tensors import isotropic, plane_young
+
+THINNEST = 0.004  # the dense system grows like 1/δ²
+THICKEST = 0.9999
+
+_SOLVED_LAME = 0.0
+_DENSITIES = (2, 3, 4)
+_CORNER_EXPONENT = 0.544483737  # the least root of sin(3πx/2) = x: a free corner of 270°
+_ENTRIES = ([0, 1, 0, 2], [0, 1, 1, 2])
+
+
+def check_material(lam: float, mu: float) -> None:
+    """Raise ValueError unless the plane material is positive definite."""
+    if not (0 < mu < math.inf and -1 < lam / mu < math.inf):
+        raise ValueError(
+            f"impossible material lambda = {lam}, mu = {mu}: "
+            "both must be finite, with mu > 0 and lambda > -mu"
+        )
+
+
+def _check_widths(delta1: float, delta2: float) -> None:
+    for name, width in (("delta1", delta1), ("delta2", delta2)):
+        if not 0 < width < 1:
+            raise ValueError(
+                f"{name} = {width} is impossible: a truss's width is a fraction of the cell, "
+                "above 0 and below 1"
+            )
+        if not THINNEST <= width <= THICKEST:
+            raise ValueError(
+                f"{name} = {width} is beyond the boundary mesh: "
+                f"widths from {THINNEST} to {THICKEST} can be solved"
+            )
+
+
+def _limit(values: list[np.ndarray], densities: tuple[int, ...], orders: list[float]) -> np.ndarray:
+    """Richardson's limit of values whose error is a sum of the terms density^−order."""
+    powers = np.array(densities, dtype=float)[:, None] ** -np.array([0, *orders])
+    return np.tensordot(np.linalg.inv(powers)[0], values, axes=1)
+
+
+def _solid_compliance(lame: float) -> np.ndarray:
+    """A⁻¹ in closed form, which keeps its digits when A is nearly singular."""
+    along = 1 / plane_young(lame)
+    return np.array([[along, along - 0.5, 0], [along - 0.5, along, 0], [0, 0, 1]])
+
+
+def cell_compliance(delta1: float, delta2: float, lame: float) -> np.ndarray:
+    """C*⁻¹ (3, 3) for μ = 1 and λ = `lame`, extrapolated from three meshes."""
+    _check_widths(delta1, delta2)
+    meshes = [quarter_contour(delta1, delta2, density) for density in _DENSITIES]
+    values = [solve_cell(mesh, _SOLVED_LAME).stiffness for mesh in meshes]
+    added = np.linalg.inv(_limit(values, _DENSITIES, [2, 4])) - _solid_compliance(_SOLVED_LAME)
+    return _solid_compliance(lame) + added * plane_young(_SOLVED_LAME) / plane_young(lame)
+
+
+def cell_stiffness(delta1: float, delta2: float, lam: float, mu: float) -> np.ndarray:
+    """(C1111, C2222, C1122, C1212) of the cell with trusses of width δ1 along y and δ2 along x."""
+    check_material(lam, mu)
+    if 1 in (delta1, delta2) and 0 < delta1 <= 1 and 0 < delta2 <= 1:  # no hole is left
+        return mu * isotropic(lam / mu)[_ENTRIES]
+    return mu * np.linalg.inv(cell_compliance(delta1, delta2, lam / mu))[_ENTRIES]
+
+
+def cell_sensitivity(delta1: float, delta2: float, lam: float, mu: float) -> np.ndarray:
+    """The derivative (4, 2) of `cell_stiffness` by (δ1, δ2), from the stress along the hole."""
+    check_material(lam, mu)
+    lame = lam / mu
+    stiffness = np.linalg.inv(cell_compliance(delta1, delta2, lame))
+    densities = (2, 3, 4, 5)
+    values = []
+    for density in densities:
+        contour = quarter_contour(delta1, delta2, density)
+        solution = solve_cell(contour, _SOLVED_LAME)
+        compliance = np.linalg.inv(solution.stiffness)
+        values.append(compliance @ shape_derivative(contour, solution, _SOLVED_LAME) @ compliance)
+    # The integrand goes like r^−0.91, so the corner's element misses a share that dies slowly.
+    corner = GRADING * (2 * _CORNER_EXPONENT - 1)
+    slope = _limit(values, densities, [corner, corner + 1, 2])
+    slope *= plane_young(_SOLVED_LAME) / plane_young(lame)
+    return mu * (stiffness @ slope @ stiffness).transpose(1, 2, 0)[_ENTRIES]

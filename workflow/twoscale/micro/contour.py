@@ -1,0 +1,54 @@
+"""The graded boundary mesh of a quarter cell.
+
+The trusses cross at the origin, and the cell is [−½, ½]². The axes are mirror lines and need no
+elements, so the contour has four sides: the end of the x truss, the hole's lower edge, its left
+edge, and the end of the y truss.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+GRADING = 4  # the corner's displacement goes like r^0.544; this power restores the order h²
+_PER_WIDTH = 1.7  # bending is resolved only once elements are a third of the truss's width
+
+
+@dataclass(frozen=True)
+class Contour:
+    """Vertices (n, 2), counter-clockwise, and the slice of them that each side takes."""
+
+    vertices: np.ndarray
+    ends: tuple[slice, slice]
+    edges: tuple[slice, slice]
+
+
+def _distances(length: float, near: float, far: float, power: int, density: int) -> np.ndarray:
+    """Distances of a side's vertices from its graded end, from 0 to `length`.
+
+    They grow like k^power up to `near`, then geometrically, then in even steps set by `far`.
+    A multiple of `density` gives nested meshes, as Richardson's extrapolation needs.
+    """
+    parameter = np.linspace(0, 1, 2001)
+    samples = length * parameter**power
+    count = power * np.log1p((samples / near) ** (1 / power)) + _PER_WIDTH * samples / far
+    steps = np.linspace(0, count[-1], density * int(np.ceil(count[-1])) + 1)
+    return length * np.interp(steps, count, parameter) ** power
+
+
+def quarter_contour(delta1: float, delta2: float, density: int) -> Contour:
+    """The contour for these widths; its number of elements is proportional to `density`."""
+    p, q = delta1 / 2, delta2 / 2
+    a, b = 0.5 - p, 0.5 - q
+    near = min(p, q, a, b)
+    sides = [
+        (0.5, q - _distances(q, min(a, q), q, 1, density)[::-1]),
+        (p + _distances(a, near, min(delta2, a), GRADING, density)[::-1], q),
+        (p, q + _distances(b, near, min(delta1, b), GRADING, density)),
+        (p - _distances(p, min(b, p), p, 1, density), 0.5),
+    ]
+    points = [np.column_stack(np.broadcast_arrays(*side)) for side in sides]
+    vertices = np.concatenate([points[0]] + [side[1:] for side in points[1:]])
+    corners = np.cumsum([0] + [len(side) - 1 for side in points])
+    vertices[corners] = (0.5, 0), (0.5, q), (p, q), (p, 0.5), (0, 0.5)
+    first, lower, left, last = (slice(corners[k], corners[k + 1] + 1) for k in range(4))
+    return Contour(vertices, (first, last), (lower, left))
