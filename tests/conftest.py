@@ -23,7 +23,7 @@ def finite_difference():
 
 @pytest.fixture(scope="session")
 def build_problem():
-    """A Problem straight from scaled data: supports are (line, fix), loads (line, traction[, case])."""
+    """A Problem from scaled data: supports (line, fix) and loads (line, traction[, case])."""
     import shapely
     from twoscale.problem.scaled import Load, Problem, Support
 

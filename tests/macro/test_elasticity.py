@@ -133,9 +133,10 @@ def test_tuned_assembly_matches_scikit_fem(cantilever):
     load = replace(cantilever.loads[0], segments=np.array([[[1, 0], [1, 0.5]]]))
     state = Elasticity(replace(cantilever, loads=(load,)), elasticity.tree).solve(stiffness)
     assert state.compliance == pytest.approx(force @ solution, rel=1e-9)
-    assert pytest.approx(
-        basis.interpolator(solution)(elasticity.tree.centre.T), abs=1e-8
-    ) == state.displacement[0, :, element.CENTRE].T
+    assert (
+        pytest.approx(basis.interpolator(solution)(elasticity.tree.centre.T), abs=1e-8)
+        == state.displacement[0, :, element.CENTRE].T
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -6,7 +6,7 @@ from twoscale.estimate import patches
 from twoscale.estimate.residuals import edge_residual, volume_residual
 from twoscale.estimate.results import Indicators
 from twoscale.macro.elasticity import Elasticity, State
-from twoscale.macro.element import GAUSS_POINTS, GAUSS_TO_NODES, GAUSS_WEIGHTS
+from twoscale.macro.element import GAUSS_POINTS, GAUSS_TO_NODES, GAUSS_WEIGHTS, evaluate
 from twoscale.micro.laminate import stiffness_for_strain
 from twoscale.micro.tensors import contract, isotropic
 from twoscale.optimize.alternation import Layout, Optimum
@@ -61,7 +61,7 @@ def discretisation_terms(
     difference = better - patches.on_lattice(state.displacement)
 
     def weight(cell: Ints, local: Floats) -> Floats:
-        return patches.evaluate(difference, cell, local)
+        return evaluate(difference, patches.quartics, cell, local)
 
     # A cell that is partly solid counts with the mean of its two tensors.
     share = (elasticity.solid.area / elasticity.domain.area)[:, None, None]

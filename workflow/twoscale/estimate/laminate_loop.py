@@ -29,9 +29,9 @@ def refine_laminate(problem: Problem, steps: int, max_cells: int) -> LaminateRef
         if step == steps:
             break
         marked = mark(problem, tree, _indicator(elasticity, optimum), _SHARE, max_cells)
-        finer = refine(tree, marked, problem.region)
-        if len(finer) < 1.02 * len(tree) and len(finer) > 0.9 * max_cells or not marked.any():
+        if not marked.any():
             break
+        finer = refine(tree, marked, problem.region)
         elasticity, stress = Elasticity(problem, finer), prolong(optimum.state.stress, tree, finer)
     cells, compliance = np.array(history, dtype=float).T
     solid = elasticity.solid.area / elasticity.domain.area

@@ -8,6 +8,8 @@ from twoscale.problem.scaled import Bools, Floats, Problem
 
 # Values this close count as equal, so that rounding does not tell mirror images apart.
 _TIE = 1e-5
+# A step that the cell limit cuts down to less than this is not worth taking.
+_LEAST_GROWTH = 1.05
 
 
 def doerfler(values: Floats, share: float) -> Bools:
@@ -27,7 +29,8 @@ def mark(problem: Problem, tree: Quadtree, values: Floats, share: float, max_cel
     marked = doerfler(values, share)
     if fits(marked):
         return marked
-    best, low, high = np.zeros(len(tree), dtype=bool), 0.0, share
+    nothing = np.zeros(len(tree), dtype=bool)
+    best, low, high = nothing, 0.0, share
     for _ in range(10):
         middle = (low + high) / 2
         marked = doerfler(values, middle)
@@ -35,4 +38,4 @@ def mark(problem: Problem, tree: Quadtree, values: Floats, share: float, max_cel
             best, low = marked, middle
         else:
             high = middle
-    return best
+    return best if len(refine(tree, best, problem.region)) > _LEAST_GROWTH * len(tree) else nothing

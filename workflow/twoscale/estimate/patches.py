@@ -9,25 +9,29 @@ none fits it keeps its own Q2 function.
 import numpy as np
 
 from twoscale.macro.coverage import Coverage
-from twoscale.macro.element import shapes, strain_operator, tensor_points
+from twoscale.macro.element import evaluate, shapes, strain_operator, tensor_points
 from twoscale.macro.quadtree import CHILD_OFFSETS
-from twoscale.problem.scaled import Floats, Ints
+from twoscale.problem.scaled import Floats
 
 _LINE = np.linspace(0, 1, 5)
 LATTICE = tensor_points(_LINE)
 _TO_MONOMIALS = np.linalg.inv(np.vander(_LINE, increasing=True))
 
 
-def _quartics(points: Floats) -> tuple[Floats, Floats]:
-    """The 25 Lagrange polynomials of LATTICE (n, 25) and their gradients (n, 2, 25)."""
-    powers = points[..., None] ** np.arange(5)
+def _product(x: Floats, y: Floats) -> Floats:
+    return (y[:, :, None] * x[:, None, :]).reshape(-1, 25)
+
+
+def quartics(points: Floats) -> Floats:
+    """The 25 Lagrange polynomials of the LATTICE at points (n, 2) -> (n, 25)."""
+    return _product(*(np.vander(axis, 5, increasing=True) @ _TO_MONOMIALS for axis in points.T))
+
+
+def _quartic_gradients(points: Floats) -> Floats:
+    powers = np.stack([np.vander(axis, 5, increasing=True) for axis in points.T])
     value = powers @ _TO_MONOMIALS
     slope = (powers[..., :4] * np.arange(1, 5)) @ _TO_MONOMIALS[1:]
-
-    def product(x: Floats, y: Floats) -> Floats:
-        return (y[:, 1, :, None] * x[:, 0, None, :]).reshape(-1, 25)
-
-    return product(value, value), np.stack([product(slope, value), product(value, slope)], axis=1)
+    return np.stack([_product(slope[0], value[1]), _product(value[0], slope[1])], axis=1)
 
 
 def on_lattice(displacement: Floats) -> Floats:
@@ -35,18 +39,9 @@ def on_lattice(displacement: Floats) -> Floats:
     return shapes(LATTICE) @ displacement
 
 
-def evaluate(field: Floats, cell: Ints, local: Floats) -> Floats:
-    """A field on the LATTICE at points given by cell (n,) and place (n, 2) -> (cases, n, 2)."""
-    weights = _quartics(local)[0]
-    values = np.zeros((len(field), len(cell), 2))
-    for point in range(25):
-        values += weights[:, point, None] * field[:, cell, point]
-    return values
-
-
 def strain_at(field: Floats, size: Floats, local: Floats) -> Floats:
-    """Its strain (cases, cells, n, 3) at the same places (n, 2) of every cell."""
-    operator = strain_operator(_quartics(local)[1]).reshape(-1, 50)
+    """The strain (cases, cells, n, 3) of a LATTICE field at the same places in every cell."""
+    operator = strain_operator(_quartic_gradients(local)).reshape(-1, 50)
     strain = field.reshape(*field.shape[:2], 50) @ operator.T
     return strain.reshape(*field.shape[:2], -1, 3) / size[:, None, None]
 
@@ -65,11 +60,11 @@ def interpolate(domain: Coverage, displacement: Floats) -> Floats:
         host = tree.locate(inward.reshape(-1, 2)).reshape(-1, 25)
         fits = ((host >= 0) & domain.full[host]).all(axis=1)
         host, points = host[fits].ravel(), (start + 2 * size * LATTICE)[fits].reshape(-1, 2)
-        weights = shapes((points - tree.corner[host]) / tree.size[host, None])
-        values = np.einsum("na,lnak->lnk", weights, displacement[:, host])
+        local = (points - tree.corner[host]) / tree.size[host, None]
+        values = evaluate(displacement, shapes, host, local)
         values = values.reshape(len(values), -1, 25, 2)
         for offset in CHILD_OFFSETS:
             here = (place[fits] == offset).all(axis=1)
-            result[:, pending[fits][here]] = _quartics((LATTICE + offset) / 2)[0] @ values[:, here]
+            result[:, pending[fits][here]] = quartics((LATTICE + offset) / 2) @ values[:, here]
         pending = pending[~fits]
     return result

@@ -47,9 +47,10 @@ class Step:
     `compliance` and `compliance_verified` are weighted sums over the load cases, and
     `case_compliances` (cases,) the verified terms without their weights. `area` (cells,) is each
     leaf's area inside the domain. `von_mises` (cases, cells) is the root mean square over the
-    leaf of the homogenised in-plane stress, and `displacement` (cases, cells, 2) is taken at its
-    middle. `marked` are the leaves to split next. `stop_reason` is empty while the loop may go
-    on, else one of tolerance, no_gain, max_cells and turning_point.
+    leaf of the homogenised in-plane stress, and `displacement` (cases, cells, 2) the mean.
+    `marked` are the leaves to split next. `stop_reason` is empty while the loop may go on, else
+    one of tolerance, no_gain, max_cells and turning_point. `corrects_earlier` says that the
+    previous design, whose `compliance_verified` is lower, is the softer one on this finer mesh.
     """
 
     index: int
@@ -66,6 +67,7 @@ class Step:
     gap: Gap
     marked: Bools
     stop_reason: str
+    corrects_earlier: bool = False
 
 
 @dataclass(frozen=True)

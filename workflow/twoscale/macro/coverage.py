@@ -1,5 +1,6 @@
 """How much of each cell a shape covers, and quadrature over exactly that part."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from skfem.quadrature import get_quadrature_tri
 
-from twoscale.macro.element import GAUSS_POINTS, GAUSS_WEIGHTS, gauss_interpolation
+from twoscale.macro.element import GAUSS_POINTS, GAUSS_WEIGHTS, evaluate, gauss_interpolation
 from twoscale.macro.quadtree import Quadtree
 from twoscale.problem.scaled import Bools, Floats, Ints
 
@@ -25,16 +26,18 @@ class Samples:
 
     def of(self, field: Floats) -> Floats:
         """A field (cases, cells, 9, k) at Gauss points, taken at the samples -> (cases, n, k)."""
-        weights = gauss_interpolation(self.local)
-        values = np.zeros((len(field), len(self.cell), field.shape[-1]))
-        for point in range(9):
-            values += weights[:, point, None] * field[:, self.cell, point]
-        return values
+        return evaluate(field, gauss_interpolation, self.cell, self.local)
 
     def moments(self, field: Floats) -> Floats:
         """Σ f⊗f over the cases, at the samples -> (n, k, k)."""
         values = self.of(field)
         return np.einsum("lni,lnj->nij", values, values)
+
+    def batches(self, size: int = 100_000) -> Iterator["Samples"]:
+        """The samples a few at a time, which bounds the memory of work at each point."""
+        for start in range(0, len(self.cell), size):
+            part = slice(start, start + size)
+            yield Samples(self.cell[part], self.local[part], self.weight[part])
 
     def integrate(self, values: Floats, cells: int) -> Floats:
         return np.bincount(self.cell, self.weight * values, minlength=cells).astype(float)

@@ -5,17 +5,22 @@ displacements are adjacent. A Q2 strain is itself bi-quadratic, so its values at
 points give it exactly, everywhere in the cell.
 """
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 import skfem
+from scipy.sparse import csr_array
 from skfem.helpers import sym_grad
 from skfem.quadrature import get_quadrature_line
 
-from twoscale.problem.scaled import Floats
+from twoscale.problem.scaled import Floats, Ints
 
 _ELEMENT = skfem.ElementQuad2()
 _ROW_BY_ROW = np.lexsort(_ELEMENT.doflocs.T)
 NODES = _ELEMENT.doflocs[_ROW_BY_ROW]
 CENTRE = 4
+_BATCH = 10_000
 SIDE_NODES = np.array([[0, 3, 6], [2, 5, 8], [0, 1, 2], [6, 7, 8]])
 # The six independent entries of a stiffness, as row and column indices.
 ENTRIES = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])
@@ -55,6 +60,22 @@ def gauss_interpolation(points: Floats) -> Floats:
     return shapes(points) @ GAUSS_TO_NODES
 
 
+def evaluate(field: Floats, basis: Callable[[Floats], Floats], cell: Ints, local: Floats) -> Floats:
+    """A field (cases, cells, functions, k) in some basis, at points in cells -> (cases, n, k)."""
+    cases, cells, functions, components = field.shape
+    columns = np.moveaxis(field, 0, 2).reshape(cells * functions, cases * components)
+    values = np.empty((len(cell), cases * components))
+    for start in range(0, len(cell), _BATCH):
+        part = slice(start, start + _BATCH)
+        where = (functions * cell[part, None] + np.arange(functions)).ravel()
+        rows = np.arange(0, len(where) + 1, functions)
+        weights = csr_array(
+            (basis(local[part]).ravel(), where, rows), (len(rows) - 1, len(columns))
+        )
+        values[part] = weights @ columns
+    return values.reshape(len(cell), cases, components).swapaxes(0, 1)
+
+
 def strain_operator(gradients: Floats) -> Floats:
     """B (n, 3, 2·nodes) from the gradients (n, 2, nodes) of any shape functions."""
     operator = np.zeros((len(gradients), 3, gradients.shape[2], 2))
@@ -84,6 +105,7 @@ def _unit_stiffnesses() -> Floats:
     return units
 
 
+@cache
 def full_matrices() -> Floats:
     """The six matrices (6, 18, 18) that a stiffness's ENTRIES combine into a square's matrix."""
     basis = skfem.Basis(skfem.MeshQuad(), skfem.ElementVector(_ELEMENT), intorder=5)

@@ -1,6 +1,7 @@
 """A balanced quadtree of square cells, kept as the arrays of its leaves."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,11 +25,11 @@ class Quadtree:
     def __len__(self) -> int:
         return len(self.level)
 
-    @property
+    @cached_property
     def size(self) -> Floats:
         return self.root_size / 2.0**self.level
 
-    @property
+    @cached_property
     def corner(self) -> Floats:
         """Lower left corners (cells, 2)."""
         return np.asarray(self.origin) + self.index * self.size[:, None]

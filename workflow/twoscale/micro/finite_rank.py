@@ -90,5 +90,11 @@ def stiffness(layers: Floats, theta: Floats, lame: float) -> Floats:
 
 def least_cost(moments: Floats, multiplier: float, lame: float) -> Floats:
     """F(M) = min of tr(S M) + ℓθ over all laminates, and so over all microstructures (n,)."""
-    theta = np.minimum(optimal_layers(moments)[1] / np.sqrt(plane_young(lame) * multiplier), 1)
+    # For a single stress the load is |σ1| + |σ2|, in closed form.
+    squared_sum = moments[:, 0, 0] + moments[:, 1, 1] + 2 * moments[:, 0, 1]
+    squared_difference = squared_sum - 4 * moments[:, 0, 1] + 4 * moments[:, 2, 2]
+    load = np.sqrt(np.maximum(squared_sum, squared_difference))
+    several = contract(moments, moments) < np.trace(moments, axis1=1, axis2=2) ** 2 * (1 - 1e-12)
+    load[several] = optimal_layers(moments[several])[1]
+    theta = np.minimum(load / np.sqrt(plane_young(lame) * multiplier), 1)
     return contract(np.linalg.inv(isotropic(lame)), moments) + multiplier * theta * (2 - theta)

@@ -22,6 +22,11 @@ class Design:
     def density(self) -> Floats:
         return 1 - (1 - self.widths[:, 0]) * (1 - self.widths[:, 1])
 
+    def on(self, finer: Quadtree) -> "Design":
+        """The same design on a refinement of its mesh."""
+        parent = self.tree.parents_of(finer)
+        return Design(finer, self.alpha[parent], self.widths[parent])
+
 
 @dataclass(frozen=True)
 class Convergence:

@@ -10,14 +10,15 @@ from scipy.special import expit, logit
 from twoscale.macro.elasticity import Elasticity, State
 from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable
 from twoscale.micro.tensors import rotated
-from twoscale.optimize.alternation import Layout, Optimum, alternate
+from twoscale.optimize.alternation import Layout, Optimum, alternate, loosen
 from twoscale.optimize.laminates import fit_finite_rank
 from twoscale.optimize.local_truss import minimise_cells
 from twoscale.optimize.results import Design
 from twoscale.problem.scaled import Floats
 
 TOLERANCE = 1e-4
-ITERATIONS = 300
+ITERATIONS = 400
+FLOORS = 0.1 * 0.85 ** np.arange(30)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class TrussFit:
         self.elasticity, self.table, self.patches = elasticity, table, table.patches
         shape = (len(elasticity.tree), 2)
         widths = [np.broadcast_to(bound, shape) for bound in bounds or (MIN_WIDTH, MAX_WIDTH)]
-        self.bounds = logit(np.clip(np.stack(widths, axis=1), MIN_WIDTH, MAX_WIDTH))
+        self.bounds = width_logits(np.stack(widths, axis=1))
 
     def __call__(self, stress: Floats, layout: TrussLayout) -> TrussLayout:
         return self.to_moments(self.elasticity.free.moments(stress), layout)
@@ -56,6 +57,14 @@ class TrussFit:
             if abs(change) < 0.01:
                 break
         return self.layout(alpha, logits, multiplier)
+
+    def improve(self, design: Design, state: State) -> TrussLayout:
+        """The local step from a design, whose multiplier is not known, and its solution."""
+        moments = self.elasticity.free.moments(state.stress)
+        rough = fit_finite_rank(self.elasticity, moments).multiplier
+        return self.to_moments(
+            moments, self.layout(design.alpha, width_logits(design.widths), rough)
+        )
 
     def layout(self, alpha: Floats, logits: Floats, multiplier: float) -> TrussLayout:
         """These cells, with all widths shifted alike if they miss the volume."""
@@ -85,6 +94,10 @@ class TrussFit:
         return amount, moved(amount)
 
 
+def width_logits(widths: Floats) -> Floats:
+    return logit(np.clip(widths, MIN_WIDTH, MAX_WIDTH))
+
+
 def _widths(logits: Floats) -> Floats:
     return np.clip(expit(logits), MIN_WIDTH, MAX_WIDTH)
 
@@ -102,19 +115,38 @@ def design_stiffness(table: CellTable, design: Design) -> Floats:
     return rotated(table.stiffness(np.clip(design.widths, MIN_WIDTH, MAX_WIDTH)), design.alpha)
 
 
+def first_design(elasticity: Elasticity) -> Design:
+    """Equal trusses everywhere, along the principal stresses of the solid."""
+    moments = elasticity.free.moments(elasticity.solve_solid().stress)
+    along = (moments[:, 0, 0] + moments[:, 1, 1] - 2 * moments[:, 0, 1]) / 4 - moments[:, 2, 2]
+    alpha = np.arctan2(moments[:, 0, 2] - moments[:, 1, 2], along) / 4
+    density = min(elasticity.free_volume / elasticity.free.area.sum(), 1)
+    return Design(elasticity.tree, alpha, np.full((len(alpha), 2), 1 - np.sqrt(1 - density)))
+
+
 def optimise_trusses(
     elasticity: Elasticity,
     table: CellTable,
     start: Design,
     bounds: tuple[Floats, Floats] | None = None,
-    tolerance: float = TOLERANCE,
     limit: int = ITERATIONS,
+    floors: Floats = FLOORS,
     observe: Callable[[State], None] | None = None,
 ) -> tuple[Design, Optimum[TrussLayout]]:
-    """Improve a design on the mesh of `elasticity`; `bounds` refer to the start's δ1 and δ2."""
+    """Improve a design on the mesh of `elasticity`; `bounds` refer to the start's δ1 and δ2.
+
+    `limit` counts all solves. The loosened sweeps take at most half of them, and `observe` sees
+    only the solves after those, which are of true designs.
+    """
     fit = TrussFit(elasticity, table, bounds)
-    layout = fit.layout(start.alpha, logit(np.clip(start.widths, MIN_WIDTH, MAX_WIDTH)), 1.0)
-    moments = elasticity.free.moments(elasticity.solve(layout.stiffness).stress)
-    layout = replace(layout, multiplier=fit_finite_rank(elasticity, moments).multiplier)
-    optimum = alternate(elasticity, fit, fit.to_moments(moments, layout), tolerance, limit, observe)
+    state = elasticity.solve(fit.layout(start.alpha, width_logits(start.widths), 1.0).stiffness)
+    improved = fit.improve(start, state)
+    floors = floors[: limit // 2]
+    loosened = loosen(elasticity, fit, improved, floors)
+    optimum = alternate(elasticity, fit, loosened, TOLERANCE, limit - len(floors), observe)
+    if optimum.state.compliance > state.compliance:
+        # Loosening led to a worse valley than the start's.
+        optimum = alternate(elasticity, fit, improved, TOLERANCE, limit - len(floors), observe)
+    solves = optimum.convergence.iterations + len(floors)
+    optimum = replace(optimum, convergence=replace(optimum.convergence, iterations=solves))
     return fit.design(optimum.layout), optimum

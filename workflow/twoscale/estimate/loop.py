@@ -1,0 +1,39 @@
+"""The refinement loop, one step at a time, so that each step can be stored and resumed."""
+
+from twoscale.estimate.results import Step
+from twoscale.estimate.step import solve_step
+from twoscale.macro.meshing import first_mesh, refine
+from twoscale.micro.table import CellTable
+from twoscale.problem.plan import Plan
+from twoscale.problem.scaled import Problem
+
+_MOST_ATTEMPTS = 3
+
+
+def first_step(problem: Problem, table: CellTable, plan: Plan) -> Step:
+    tree = first_mesh(problem)
+    if len(tree) > plan.max_cells:
+        raise ValueError(
+            f"the first mesh has {len(tree)} cells, more than refinement.max_cells "
+            f"({plan.max_cells}): raise that, or domain.cell_size"
+        )
+    return solve_step(problem, table, plan, tree, None)[0]
+
+
+def next_step(problem: Problem, table: CellTable, plan: Plan, previous: Step) -> Step | None:
+    """Split the marked cells and solve. None means that refining no longer pays.
+
+    Near a singularity a finer mesh reveals compliance that the coarser one hid, which can mask
+    the better design. The default method then refines further within the same step.
+    """
+    step = previous
+    for _ in range(_MOST_ATTEMPTS):
+        tree = refine(step.design.tree, step.marked, problem.region)
+        step, improves = solve_step(problem, table, plan, tree, previous)
+        if plan.method == "paper" or plan.strategy == "uniform":
+            return step
+        if not improves:
+            return None
+        if not step.corrects_earlier or step.stop_reason:
+            break
+    return step
