@@ -14,7 +14,7 @@ from twoscale.micro.bem import shape_derivative, solve_cell
 from twoscale.micro.contour import GRADING, quarter_contour
 from twoscale.micro.tensors import isotropic, plane_young
 
-THINNEST = 0.004  # the dense system grows like 1/δ²
+THINNEST = 0.005  # the dense system grows like 1/δ²
 THICKEST = 0.9999
 
 _SOLVED_LAME = 0.0
@@ -80,7 +80,7 @@ def cell_sensitivity(delta1: float, delta2: float, lam: float, mu: float) -> np.
     check_material(lam, mu)
     lame = lam / mu
     stiffness = np.linalg.inv(cell_compliance(delta1, delta2, lame))
-    densities = (2, 3, 4, 5)
+    densities = (2, 3, 4, 5, 6)
     values = []
     for density in densities:
         contour = quarter_contour(delta1, delta2, density)
@@ -89,6 +89,6 @@ def cell_sensitivity(delta1: float, delta2: float, lam: float, mu: float) -> np.
         values.append(compliance @ shape_derivative(contour, solution, _SOLVED_LAME) @ compliance)
     # The integrand goes like r^−0.91, so the corner's element misses a share that dies slowly.
     corner = GRADING * (2 * _CORNER_EXPONENT - 1)
-    slope = _limit(values, densities, [corner, corner + 1, 2])
+    slope = _limit(values, densities, [corner, corner + 1, 2, corner + 2])
     slope *= plane_young(_SOLVED_LAME) / plane_young(lame)
     return mu * (stiffness @ slope @ stiffness).transpose(1, 2, 0)[_ENTRIES]

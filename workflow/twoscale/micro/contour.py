@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 GRADING = 4  # the corner's displacement goes like r^0.544; this power restores the order h²
-_PER_WIDTH = 1.7  # bending is resolved only once elements are a third of the truss's width
+_PER_WIDTH = 2  # thin trusses bend too stiffly until elements are a quarter of their width
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def quarter_contour(delta1: float, delta2: float, density: int) -> Contour:
     p, q = delta1 / 2, delta2 / 2
     a, b = 0.5 - p, 0.5 - q
     near = min(p, q, a, b)
-    sides = [
+    sides: list[tuple[float | np.ndarray, ...]] = [
         (0.5, q - _distances(q, min(a, q), q, 1, density)[::-1]),
         (p + _distances(a, near, min(delta2, a), GRADING, density)[::-1], q),
         (p, q + _distances(b, near, min(delta1, b), GRADING, density)),
