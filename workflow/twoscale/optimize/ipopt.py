@@ -13,12 +13,39 @@ from twoscale.optimize.trusses import TrussFit
 from twoscale.problem.scaled import Floats
 
 ITERATIONS = 600
+# Ipopt's own tolerance is out of reach of L-BFGS here, so it also stops when the compliance has
+# moved by less than this share in this many iterations.
+_STALL, _STALL_ITERATIONS = 1e-4, 20
+_STALLED = 5
+_OPTIONS = {
+    "print_level": 0,
+    "sb": "yes",
+    "hessian_approximation": "limited-memory",
+    "nlp_scaling_method": "none",
+    "tol": 1e-6,
+    # A warm start survives only if the barrier starts small and stays small.
+    "bound_relax_factor": 0.0,
+    "bound_push": 1e-3,
+    "bound_frac": 1e-3,
+    "bound_mult_init_method": "mu-based",
+    "mu_init": 1e-4,
+    "mu_max": 1e-3,
+    "mu_oracle": "loqo",
+    "limited_memory_init_val": 20.0,
+    # The step's matrix is diagonal but for a few dense rows: solve it once, in an order for those.
+    "limited_memory_aug_solver": "extended",
+    "mumps_pivot_order": 6,
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
+    "min_refinement_steps": 0,
+}
 _STATUS = {
     0: "Solve_Succeeded",
     1: "Solved_To_Acceptable_Level",
     2: "Infeasible_Problem_Detected",
     3: "Search_Direction_Becomes_Too_Small",
     4: "Diverging_Iterates",
+    _STALLED: "User_Requested_Stop, as the compliance stood still",
     -1: "Maximum_Iterations_Exceeded",
     -2: "Restoration_Failed",
     -3: "Error_In_Step_Computation",
@@ -44,6 +71,7 @@ class TrussProgram:
         self.stretch = np.sqrt(np.maximum(area, 1e-3 * elasticity.tree.size**2) / area.mean())
         self.objective_scale = len(area) / elasticity.solve_solid().compliance
         self.iterations = 0
+        self._history: list[float] = []
         self._solved: tuple[Floats, State] | None = None
 
     def variables(self, alpha: Floats, widths: Floats) -> Floats:
@@ -83,10 +111,13 @@ class TrussProgram:
         gradient = np.column_stack([np.zeros(len(widths)), 1 - widths[:, ::-1]])
         return (gradient * (self.shares / self.stretch)[:, None]).ravel()
 
-    def intermediate(self, _mode: int, iteration: int, *_progress: float) -> None:
+    def intermediate(self, _mode: int, iteration: int, objective: float, *_: float) -> bool:
         self.iterations = iteration
+        self._history.append(objective)
         if self.observe and self._solved:
             self.observe(self._solved[1])
+        recent = self._history[-_STALL_ITERATIONS - 1 :]
+        return iteration < _STALL_ITERATIONS or bool(np.ptp(recent) > _STALL * objective)
 
 
 def optimise_with_ipopt(
@@ -96,7 +127,7 @@ def optimise_with_ipopt(
     limit: int = ITERATIONS,
     observe: Callable[[State], None] | None = None,
 ) -> tuple[Design, State, Convergence]:
-    """Run Ipopt from a design. It stops when the compliance has stood still for ten steps."""
+    """Run Ipopt from a design, for at most `limit` iterations."""
     import cyipopt  # optional, and compiled against the system's Ipopt
 
     program = TrussProgram(elasticity, table, observe)
@@ -111,7 +142,7 @@ def optimise_with_ipopt(
         cl=[0],
         cu=[0],
     )
-    for option, value in _options(count, limit).items():
+    for option, value in (_OPTIONS | {"max_iter": limit}).items():
         solver.add_option(option, value)
     x, info = solver.solve(
         program.variables(start.alpha, np.clip(start.widths, MIN_WIDTH, MAX_WIDTH))
@@ -121,24 +152,7 @@ def optimise_with_ipopt(
     fit = TrussFit(elasticity, table)
     layout = fit.layout(alpha, logit(widths), multiplier=1.0)
     status = _STATUS.get(info["status"], f"status {info['status']}")
-    convergence = Convergence(info["status"] in (0, 1), f"Ipopt: {status}", program.iterations)
+    convergence = Convergence(
+        info["status"] in (0, 1, _STALLED), f"Ipopt: {status}", program.iterations
+    )
     return fit.design(layout), elasticity.solve(layout.stiffness), convergence
-
-
-def _options(cells: int, limit: int) -> dict[str, float | int | str]:
-    return {
-        "print_level": 0,
-        "sb": "yes",
-        "hessian_approximation": "limited-memory",
-        "nlp_scaling_method": "none",
-        "bound_relax_factor": 0.0,
-        "bound_push": 1e-3,
-        "bound_frac": 1e-3,
-        "max_iter": limit,
-        "tol": 1e-5,
-        "acceptable_tol": 1e10,
-        "acceptable_iter": 10,
-        "acceptable_obj_change_tol": 1e-6,
-        "acceptable_constr_viol_tol": 1e-5 * cells,
-        "acceptable_compl_inf_tol": 1e-3,
-    }
