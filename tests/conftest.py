@@ -83,3 +83,9 @@ def random_mesh():
         return tree
 
     return build
+
+
+@pytest.fixture(scope="session")
+def carrier_plate(build_problem):
+    support, load = ([(0, 0), (1, 0)], "xy"), ([(0, 1), (1, 1)], (1, 0))
+    return build_problem((0, 0, 1, 1), [support], [load], volume_fraction=0.67)

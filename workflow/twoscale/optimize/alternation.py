@@ -83,10 +83,10 @@ def alternate(
     earlier, streak = state.stress, 0
     history = [state.compliance]
     converged = False
-    while not converged:
+    while True:
         if observe:
             observe(state)
-        if len(history) >= limit:
+        if converged or len(history) >= limit:
             break
         momentum = min(streak / (streak + 2), _MOST_MOMENTUM)
         trial = fit(state.stress + momentum * (state.stress - earlier), layout)

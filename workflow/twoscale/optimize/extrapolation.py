@@ -14,7 +14,7 @@ def extrapolate(grids: list[GridOptimum]) -> Extrapolation:
     """Fit J(h) = J + c·h^rate to the three finest grids.
 
     The uncertainty is the change from the same fit one grid earlier, and at least a quarter of
-    the correction. A series that admits no such fit keeps its last value, with rate 0.
+    the correction. A series that changes direction keeps its last value, with rate 0.
     """
     grids = sorted(grids, key=lambda grid: grid.level)
     values = np.array([grid.compliance for grid in grids])
@@ -36,6 +36,8 @@ def extrapolate(grids: list[GridOptimum]) -> Extrapolation:
     uncertainty = max(abs(limit - earlier[0]), correction / 4) if earlier else correction
     if not all(grid.convergence.converged for grid in grids[-3:]):
         remark = "the laminate did not converge on every grid of the fit"
+    elif abs(changes[-1]) >= abs(changes[-2]):
+        remark = "the changes from grid to grid do not shrink yet, so a rate of 1 is assumed"
     elif not LEAST_RATE < rate < MOST_RATE:
         remark = f"the fitted rate is outside {LEAST_RATE} to {MOST_RATE}, and was held to that"
     elif earlier is None:
@@ -49,7 +51,8 @@ def extrapolate(grids: list[GridOptimum]) -> Extrapolation:
 
 def _fit(values: np.ndarray) -> tuple[float, float] | None:
     first, second = np.diff(values)
-    if first * second <= 0 or abs(second) >= abs(first):
+    if first * second <= 0:
         return None
-    rate = float(np.clip(np.log2(first / second), LEAST_RATE, MOST_RATE))
+    rate = float(np.log2(first / second))
+    rate = float(np.clip(rate, LEAST_RATE, MOST_RATE)) if rate > 0 else 1.0
     return float(values[-1] + second / (2**rate - 1)), rate
