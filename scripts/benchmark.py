@@ -29,7 +29,6 @@ from twoscale.optimize.ipopt import optimise_with_ipopt
 from twoscale.optimize.trusses import first_design, optimise_trusses
 from twoscale.problem.plan import Plan
 from twoscale.problem.reading import read_scenario
-from twoscale.problem.scaling import scaled_problem
 
 SCENARIO = Path(__file__).parents[1] / "config" / "scenarios" / "carrier_plate.yaml"
 Value = TypeVar("Value")
@@ -43,7 +42,7 @@ def timed(work: Callable[[], Value]) -> tuple[float, Value]:
 
 
 def grid(side: int) -> Elasticity:
-    problem = replace(scaled_problem(read_scenario(SCENARIO)), cell_size=1 / side)
+    problem = replace(read_scenario(SCENARIO).problem, cell_size=1 / side)
     return Elasticity(problem, first_mesh(problem))
 
 
@@ -138,9 +137,10 @@ def step_shares(table: CellTable) -> None:
     optimising, (design, _) = timed(lambda: optimise_trusses(elasticity, table, start))
     verifying, _ = timed(lambda: verify(elasticity.problem, table, design))
     whole, _ = timed(lambda: first_step(elasticity.problem, table, Plan()))
+    estimating = whole - optimising - verifying
     print(f"4,096 cells: a step takes {whole:.1f} s: {optimising / whole:.0%} to optimise,")
     print(
-        f"  {verifying / whole:.0%} to verify, {1 - (optimising + verifying) / whole:.0%} to estimate"
+        f"  {verifying / whole:.0%} to verify, {estimating / whole:.0%} to estimate"
     )
 
 

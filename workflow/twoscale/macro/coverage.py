@@ -56,7 +56,9 @@ def clip(tree: Quadtree, shape: BaseGeometry) -> tuple[Bools, Ints, np.ndarray]:
     cut = np.flatnonzero(shapely.intersects(outline, inner))
     full[cut] = False
     squares = shapely.box(*corner[cut].T, *(corner + size[:, None])[cut].T)
-    return full, cut, shapely.intersection(squares, shape)
+    pieces = shapely.intersection(squares, shape)
+    real = shapely.area(pieces) > THINNEST**2 + 1e-2 * THINNEST * size[cut]
+    return full, cut[real], pieces[real]
 
 
 def polygons(pieces: np.ndarray) -> tuple[np.ndarray, Ints]:

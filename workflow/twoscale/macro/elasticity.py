@@ -10,11 +10,11 @@ from twoscale.macro.assembly import Assembly
 from twoscale.macro.boundary import force_vectors, spring_matrices
 from twoscale.macro.coverage import Coverage
 from twoscale.macro.quadtree import Quadtree
-from twoscale.macro.rigid import anchors, free_motions, rigid_motions
+from twoscale.macro.rigid import anchors, free_motions
 from twoscale.macro.solver import Cholesky
 from twoscale.macro.space import RIM, Space
 from twoscale.micro.tensors import VON_MISES, contract, isotropic
-from twoscale.problem.scaled import Floats, Problem
+from twoscale.problem.scaled import Floats, Problem, rigid_motions
 
 # The stiffness, relative to the solid, that keeps a sliver's matrix positive definite.
 SLIVER_STIFFNESS = 1e-9

@@ -51,8 +51,8 @@ def refine_all(tree: Quadtree, region: BaseGeometry, times: int = 1) -> Quadtree
 
 
 def _inside(tree: Quadtree, region: BaseGeometry) -> Quadtree:
-    keep, cut, pieces = clip(tree, region)
-    keep[cut] = shapely.area(pieces) > 0
+    keep, cut, _ = clip(tree, region)
+    keep[cut] = True
     return tree.select(keep)
 
 

@@ -6,15 +6,7 @@ from scipy.linalg import null_space, qr
 from twoscale.macro.boundary import stretches
 from twoscale.macro.quadtree import Quadtree
 from twoscale.macro.space import Space
-from twoscale.problem.scaled import Floats, Ints, Problem
-
-
-def rigid_motions(points: Floats) -> Floats:
-    """Two translations and the rotation at points (..., 2) -> (..., 2, 3)."""
-    motions = np.zeros((*points.shape, 3))
-    motions[..., 0, 0] = motions[..., 1, 1] = 1
-    motions[..., 0, 2], motions[..., 1, 2] = -points[..., 1], points[..., 0]
-    return motions
+from twoscale.problem.scaled import Floats, Ints, Problem, rigid_motions
 
 
 def free_motions(problem: Problem, tree: Quadtree, space: Space) -> tuple[Ints, Floats]:

@@ -89,3 +89,11 @@ class Problem:
     def volume(self) -> float:
         """The area of material to be used, solid regions included."""
         return self.volume_fraction * float(self.region.area)
+
+
+def rigid_motions(points: Floats) -> Floats:
+    """Two translations and the rotation at points (..., 2) -> (..., 2, 3)."""
+    motions = np.zeros((*points.shape, 3))
+    motions[..., 0, 0] = motions[..., 1, 1] = 1
+    motions[..., 0, 2], motions[..., 1, 2] = -points[..., 1], points[..., 0]
+    return motions

@@ -1,0 +1,44 @@
+"""The JSON schema and the reference of the scenario's keys, both from the model.
+
+`python -m twoscale.problem.documentation docs` brings the two files up to date.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from twoscale.problem.model import ScenarioFile
+from twoscale.problem.validation import Section, keys_of, section_in
+
+
+def schema() -> str:
+    return json.dumps(ScenarioFile.model_json_schema(), indent=2, ensure_ascii=False) + "\n"
+
+
+def reference_page() -> str:
+    lines = [
+        "# Scenario keys",
+        "",
+        "Made from the model by `python -m twoscale.problem.documentation docs`, as is",
+        "[the JSON schema](scenario.schema.json). [Scenarios](scenarios.md) explains the rules.",
+    ]
+    sections: list[type[Section]] = [ScenarioFile]
+    for section in sections:
+        lines += ["", f"## {section.__name__}", "", str(section.__doc__), ""]
+        lines += ["| key | default | meaning |", "|---|---|---|"]
+        for key, field in keys_of(section).items():
+            meaning, default = field.description, "required" if field.is_required() else ""
+            if isinstance(field.default, str | int | float):
+                default = f"`{json.dumps(field.default).strip(chr(34))}`"
+            if inner := section_in(field.annotation):
+                meaning += f" See [{inner.__name__}](#{inner.__name__.lower()})."
+                sections += [] if inner in sections else [inner]
+            lines.append(f"| `{key}` | {default} | {meaning} |")
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"scenario.schema.json": schema, "scenario-keys.md": reference_page}
+
+if __name__ == "__main__":
+    for name, content in PAGES.items():
+        (Path(sys.argv[1]) / name).write_text(content(), encoding="utf-8")

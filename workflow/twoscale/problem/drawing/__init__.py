@@ -1,0 +1,1 @@
+"""DXF and SVG drawings, read as areas."""
