@@ -17,6 +17,7 @@ import numpy as np
 import skfem
 from scipy import sparse
 from threadpoolctl import threadpool_limits
+
 from twoscale.estimate.loop import first_step
 from twoscale.estimate.verification import verify
 from twoscale.macro.elasticity import Elasticity
@@ -139,9 +140,7 @@ def step_shares(table: CellTable) -> None:
     whole, _ = timed(lambda: first_step(elasticity.problem, table, Plan()))
     estimating = whole - optimising - verifying
     print(f"4,096 cells: a step takes {whole:.1f} s: {optimising / whole:.0%} to optimise,")
-    print(
-        f"  {verifying / whole:.0%} to verify, {estimating / whole:.0%} to estimate"
-    )
+    print(f"  {verifying / whole:.0%} to verify, {estimating / whole:.0%} to estimate")
 
 
 PARTS = {

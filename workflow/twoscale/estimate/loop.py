@@ -2,7 +2,7 @@
 
 from twoscale.estimate.results import Step
 from twoscale.estimate.step import solve_step
-from twoscale.macro.meshing import first_mesh, refine
+from twoscale.macro.meshing import first_mesh_within, refine
 from twoscale.micro.table import CellTable
 from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Problem
@@ -11,12 +11,7 @@ _MOST_ATTEMPTS = 3
 
 
 def first_step(problem: Problem, table: CellTable, plan: Plan) -> Step:
-    tree = first_mesh(problem)
-    if len(tree) > plan.max_cells:
-        raise ValueError(
-            f"the first mesh has {len(tree)} cells, more than refinement.max_cells "
-            f"({plan.max_cells}): raise that, or domain.cell_size"
-        )
+    tree = first_mesh_within(problem, plan.max_cells)
     return solve_step(problem, table, plan, tree, None)[0]
 
 

@@ -10,7 +10,8 @@ import shapely
 
 from twoscale.macro import element
 from twoscale.macro.boundary import Stretches, load_samples
-from twoscale.macro.coverage import THINNEST, Coverage, Samples, polygons
+from twoscale.macro.clipping import THINNEST, polygons
+from twoscale.macro.coverage import Coverage, Samples
 from twoscale.macro.quadtree import Quadtree
 from twoscale.problem.scaled import Floats, Ints, Problem
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twoscale.macro.coverage import THINNEST, Samples
+from twoscale.macro.clipping import THINNEST
+from twoscale.macro.coverage import Samples
 from twoscale.macro.element import line_rule, shapes
 from twoscale.macro.quadtree import Quadtree
 from twoscale.problem.scaled import Floats, Ints, Problem, Support

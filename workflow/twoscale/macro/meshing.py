@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.macro.coverage import THINNEST, clip, polygons
+from twoscale.macro.clipping import THINNEST, clip, polygons
 from twoscale.macro.quadtree import CHILD_OFFSETS, Quadtree
+from twoscale.problem.errors import ScenarioError
 from twoscale.problem.scaled import Bools, Problem
 
 # Features are resolved down to this share of the longest side.
@@ -32,11 +33,19 @@ def first_mesh(problem: Problem) -> Quadtree:
     # The tip of a sharp notch is never resolved, and does no harm; a long gap does.
     if np.count_nonzero(unresolved) > 200:
         x, y = problem.scale.to_user(tree.centre[unresolved][0])
-        raise ValueError(
-            f"the domain has slots or holes too fine to mesh, one near ({x:.6g}, {y:.6g}): "
-            f"widen them to {4 * FINEST_FEATURE_CELL * problem.scale.length:.3g} or more, "
-            "or leave them out"
+        raise ScenarioError(
+            "domain",
+            f"it has slots or holes too fine to mesh, one near ({x:.6g}, {y:.6g})",
+            f"Widen them to {4 * FINEST_FEATURE_CELL * problem.scale.length:.3g}, or drop them",
         )
+    return tree
+
+
+def first_mesh_within(problem: Problem, max_cells: int) -> Quadtree:
+    tree = first_mesh(problem)
+    if len(tree) > max_cells:
+        cause = f"the first mesh already has {len(tree):,} cells"
+        raise ScenarioError("refinement.max_cells", cause, "Raise it, or `domain.cell_size`")
     return tree
 
 

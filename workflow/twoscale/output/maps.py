@@ -7,7 +7,7 @@ from matplotlib.colors import ListedColormap
 
 from twoscale.estimate.results import LaminateRefinement, Step
 from twoscale.output.colours import SHADES, linear_scale, size_scale
-from twoscale.output.drawing import INK, Plot, plain
+from twoscale.output.drawing import INK, Plot
 from twoscale.output.fields import (
     DENSITY,
     MICROSTRUCTURE,
@@ -16,7 +16,7 @@ from twoscale.output.fields import (
     paint_cells,
     paint_mesh,
 )
-from twoscale.output.problem_figure import draw_problem
+from twoscale.output.problem_figure import problem_figure
 from twoscale.output.run import Part, Run
 from twoscale.output.settings import FigureSettings
 from twoscale.output.sheet import Sheet
@@ -25,13 +25,7 @@ MOST_PANELS = 20
 
 
 def problem_map(run: Run, settings: FigureSettings) -> Plot:
-    x0, y0, x1, y1 = run.problem.region.bounds
-    height = float(np.clip(6 * (y1 - y0) / (x1 - x0) + 1.4, 2.8, 6))
-    figure = Plot(figsize=(8, height), dpi=settings.dpi, layout="constrained")
-    axes = figure.add_subplot()
-    draw_problem(axes, run.problem)
-    axes.set(xlabel=plain(length_label("x", run)), ylabel=plain(length_label("y", run)))
-    return figure
+    return problem_figure(run.problem, run.units, settings.dpi)
 
 
 def field_map(run: Run, field: Field, steps: Sequence[Step], settings: FigureSettings) -> Plot:

@@ -9,8 +9,9 @@ from twoscale.estimate.results import Step
 from twoscale.output import store
 from twoscale.output.columns import design_columns, reference_columns, step_columns
 from twoscale.output.files import FilePath, StoreError
-from twoscale.output.run import RESULT_FILE, Run
+from twoscale.output.run import Run
 from twoscale.output.settings import FigureSettings
+from twoscale.output.store import RESULT_FILE
 from twoscale.output.summary import headline, summarise, write_results
 from twoscale.output.tables import write_tables
 
@@ -35,6 +36,7 @@ class Result:
                     f"{path} is not one scenario's folder; open one of those in it: "
                     + ", ".join(inside)
                 )
+            store.refuse_newer(path)
             path /= RESULT_FILE
         return cls(store.load(path, Run))
 
@@ -118,3 +120,8 @@ class Result:
             return what
         number = 1 if case is None else names.index(case) + 1
         return what.replace("mises", f"mises_{number}") if len(names) > 1 else what
+
+
+def load_result(folder: FilePath) -> Result:
+    """Open the results in a scenario's folder."""
+    return Result.load(folder)

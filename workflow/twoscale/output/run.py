@@ -14,7 +14,6 @@ from twoscale.optimize.results import Extrapolation, GridOptimum
 from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Problem
 
-RESULT_FILE = "result.npz"
 _PACKAGES = "twoscale numpy scipy numba scikit-fem cvxopt cyipopt shapely snakemake"
 
 
@@ -28,8 +27,9 @@ def installed_versions() -> tuple[tuple[str, str], ...]:
 
 
 def delivered_step(steps: Sequence[Step]) -> Step:
-    """The step whose design verified best; of equals, the first."""
-    return min(steps, key=lambda step: step.compliance_verified)
+    """The step whose design verified best, of those that no finer mesh has proved flattering."""
+    trusted = max((n for n, step in enumerate(steps) if step.corrects_earlier), default=0)
+    return min(steps[trusted:], key=lambda step: step.compliance_verified)
 
 
 @dataclass(frozen=True)

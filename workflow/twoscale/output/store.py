@@ -6,10 +6,13 @@ then take; any other change of a stored dataclass needs a new FORMAT_VERSION and
 """
 
 import dataclasses
+import hashlib
 import json
 import math
 import zipfile
 import zlib
+from contextlib import suppress
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -19,6 +22,7 @@ import shapely
 from twoscale.output.files import FilePath, StoreError, atomic
 
 FORMAT_VERSION = 1
+RESULT_FILE = "result.npz"
 _HEADER = "record.json"
 Record = TypeVar("Record")
 
@@ -38,16 +42,21 @@ def save(path: FilePath, record: object) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
+def digest(*records: object) -> str:
+    """A short name that differs whenever the content does."""
+    arrays: dict[str, np.ndarray] = {}
+    content = hashlib.sha256(json.dumps(_encode(records, "record", arrays)).encode())
+    for array in arrays.values():
+        content.update(array.tobytes())
+    return content.hexdigest()[:16]
+
+
 def load(path: FilePath, kind: type[Record]) -> Record:
     """Read what `save` wrote, or raise a StoreError that says why not."""
     try:
         with zipfile.ZipFile(path) as archive:
             header = json.loads(archive.read(_HEADER))
-            if header["format_version"] > FORMAT_VERSION:
-                raise StoreError(
-                    f"{path} has format_version {header['format_version']}, from a newer "
-                    f"twoscale; this one reads up to {FORMAT_VERSION}. Upgrade twoscale to open it"
-                )
+            _check_version(path, header)
             if header["kind"] != kind.__name__:
                 raise StoreError(f"{path} holds a {header['kind']}, not a {kind.__name__}")
             return _decode(header["record"], kind, archive)
@@ -67,6 +76,23 @@ def load(path: FilePath, kind: type[Record]) -> Record:
         raise StoreError(
             f"{path} is damaged or is not a twoscale result ({error}). Delete it and run again"
         ) from error
+
+
+def refuse_newer(folder: Path) -> None:
+    """Raise if a newer version wrote the results in this folder. Damaged ones may be replaced."""
+    unreadable = suppress(FileNotFoundError, zipfile.BadZipFile, KeyError, TypeError, ValueError)
+    with unreadable:
+        _check_version(folder / "summary.json", json.loads((folder / "summary.json").read_bytes()))
+    with unreadable, zipfile.ZipFile(folder / RESULT_FILE) as archive:
+        _check_version(folder / RESULT_FILE, json.loads(archive.read(_HEADER)))
+
+
+def _check_version(path: FilePath, header: dict[str, Any]) -> None:
+    if header["format_version"] > FORMAT_VERSION:
+        raise StoreError(
+            f"{path} has format_version {header['format_version']}, from a newer "
+            f"twoscale; this one reads up to {FORMAT_VERSION}. Upgrade twoscale to open it"
+        )
 
 
 def _member(name: str) -> zipfile.ZipInfo:

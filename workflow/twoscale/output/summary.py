@@ -17,7 +17,8 @@ from twoscale.output.columns import (
     step_row,
 )
 from twoscale.output.files import FilePath, write_text
-from twoscale.output.run import RESULT_FILE, Run
+from twoscale.output.run import Run
+from twoscale.output.store import RESULT_FILE
 from twoscale.problem.scaled import Floats, Load, Problem
 
 

@@ -96,9 +96,6 @@ def _folder_name(name: str) -> str:
 
 def _check_size(settings: ScenarioFile, cells: int) -> None:
     refinement = settings.refinement
-    if refinement.max_cells is not None and cells > refinement.max_cells:
-        cause = f"the root mesh already has {cells:,} cells or more"
-        raise ScenarioError("refinement.max_cells", cause, "Raise it, or `domain.cell_size`")
     last = cells * 4**refinement.steps
     if refinement.strategy == "uniform" and refinement.max_cells is None and last > MAX_CELLS:
         cause = f"the last mesh would have {last:.3g} cells, beyond the limit of {MAX_CELLS:,}"

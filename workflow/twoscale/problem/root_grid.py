@@ -19,7 +19,7 @@ def centred_origin(region: BaseGeometry, size: float) -> Floats:
 
 
 def default_cell_size(region: BaseGeometry, supports: tuple[Support, ...]) -> float:
-    """Of the sizes that give about 100 cells, the one that lines up with most edges and supports."""
+    """Of the sizes that give about 100 cells, the one that best fits edges and supports."""
     edges = np.concatenate([segments_of(region.boundary), *(s.segments for s in supports)])
     straight = edges[(abs(edges[:, 0] - edges[:, 1]) < 1e-11).any(axis=1)].reshape(-1, 2)
     usual = min(max(np.sqrt(_USUAL_CELLS / region.area), 2 / min(region.bounds[2:])), 1000)

@@ -1,0 +1,135 @@
+"""The `twoscale` command. Each subcommand imports only what it needs."""
+
+import argparse
+import json
+import os
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the workflow inside the package; a checkout has it around the package.
+_WORKFLOW = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+_WANTS_SNAKEMAKES_OUTPUT = {"-n", "--dry-run", "--dryrun", "-p", "--verbose", "-q", "--quiet"}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = _parser()
+    options, further = parser.parse_known_args(arguments)
+    if further and options.action is not _run:
+        parser.error(f"unrecognized arguments: {' '.join(further)}")
+    options.further = further
+    try:
+        options.action(options)
+    except (ValueError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="twoscale", description="The stiffest 2D structure, and its gap to the optimum."
+    )
+    parser.add_argument("--version", action="version", version=version("twoscale"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    init = commands.add_parser("init", help="write a commented example scenario")
+    init.add_argument("file", nargs="?", type=Path, default=Path("bracket.yaml"))
+    init.set_defaults(action=_init)
+
+    check = commands.add_parser("check", help="validate a scenario, and draw it")
+    check.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    check.add_argument("--out", type=Path, help="the pictures' folder (default: the scenario's)")
+    check.set_defaults(action=_check)
+
+    run = commands.add_parser(
+        "run",
+        help="optimise scenarios, and write their reports",
+        epilog="Further flags go to Snakemake.",
+        allow_abbrev=False,
+    )
+    run.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    run.add_argument("--out", type=Path, default=Path("results"), help="default: results")
+    run.add_argument("--cores", "-c", help="default: all")
+    run.add_argument("--profile", help="`slurm`, `local`, or the folder of a Snakemake profile")
+    run.set_defaults(action=_run)
+
+    cell = commands.add_parser("cell", help="the stiffness of one two-truss cell, by BEM")
+    cell.add_argument("delta1", type=float, help="the width of the truss along y")
+    cell.add_argument("delta2", type=float, help="the width of the truss along x")
+    cell.add_argument("--lambda", dest="lam", type=float, default=1.0, help="default: 1")
+    cell.add_argument("--mu", type=float, default=1.0, help="default: 1")
+    cell.add_argument("--json", action="store_true")
+    cell.set_defaults(action=_cell)
+    return parser
+
+
+def _init(options: argparse.Namespace) -> None:
+    from shlex import quote
+
+    from twoscale.output.files import write_bytes
+
+    file = options.file / "bracket.yaml" if options.file.is_dir() else options.file
+    if file.exists():
+        raise FileExistsError(f"{file} exists and is left as it is. Name another file")
+    write_bytes(file, (_PACKAGE / "problem" / "example.yaml").read_bytes())
+    print(f"Wrote {file}. Edit it, then:")
+    print(f"  twoscale check {quote(str(file))}\n  twoscale run {quote(str(file))} --out results")
+
+
+def _check(options: argparse.Namespace) -> None:
+    from twoscale.pipeline.preflight import check_runnable, describe
+    from twoscale.problem.reading import check_distinct, read_scenario
+
+    scenarios = [read_scenario(file) for file in options.files]
+    check_distinct(scenarios)
+    cells = [check_runnable(scenario) for scenario in scenarios]
+
+    from twoscale.output.drawing import render
+    from twoscale.output.files import write_bytes
+    from twoscale.output.problem_figure import problem_figure
+
+    for scenario, count in zip(scenarios, cells, strict=True):
+        print(describe(scenario, count))
+        picture = (options.out or scenario.source.parent) / f"{scenario.name}.check.png"
+        write_bytes(picture, render(problem_figure(scenario.problem, scenario.units, dpi=110)))
+        print(f"  picture: {picture}")
+
+
+def _run(options: argparse.Namespace) -> None:
+    from twoscale.output.files import write_text
+    from twoscale.output.store import digest
+    from twoscale.pipeline.folder import WORK
+    from twoscale.pipeline.preflight import check_runnable
+    from twoscale.problem.reading import check_distinct, read_scenario
+
+    scenarios = [read_scenario(file) for file in options.files]
+    check_distinct(scenarios)
+    for scenario in scenarios:
+        check_runnable(scenario)
+    files = [str(file.absolute()) for file in options.files]
+    config = options.out.absolute() / WORK / f"config-{digest(files)}.json"
+    write_text(config, json.dumps({"scenarios": files, "output": "."}, ensure_ascii=False))
+
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(_WORKFLOW / "Snakefile")]
+    command += ["--configfile", str(config), "--directory", str(options.out.absolute())]
+    if options.profile:
+        bundled = _WORKFLOW / "workflow" / "profiles" / options.profile
+        own = Path(options.profile).is_dir() or not bundled.is_dir()
+        command += ["--profile", options.profile if own else str(bundled)]
+    if not _WANTS_SNAKEMAKES_OUTPUT & set(options.further):
+        command += ["--quiet", "rules", "progress", "host", "reason"]
+    if options.cores or not options.profile:
+        command += ["--cores", options.cores or "all"]
+    # Becoming Snakemake leaves no parent that a signal could miss.
+    os.execv(sys.executable, command + options.further)
+
+
+def _cell(options: argparse.Namespace) -> None:
+    from twoscale.micro.cell import cell_stiffness
+
+    values = cell_stiffness(options.delta1, options.delta2, options.lam, options.mu)
+    named = dict(zip(("C1111", "C2222", "C1122", "C1212"), map(float, values), strict=True))
+    lines = [f"{name} {value:.6g}" for name, value in named.items()]
+    print(json.dumps(named) if options.json else "\n".join(lines))

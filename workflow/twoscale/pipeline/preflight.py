@@ -1,0 +1,52 @@
+"""What must hold of a scenario, beyond its own file, before any work starts."""
+
+from importlib.util import find_spec
+
+import numpy as np
+
+from twoscale.lattice.results import PartRequest
+from twoscale.macro.meshing import first_mesh_within
+from twoscale.problem.errors import ScenarioError
+from twoscale.problem.placement import lengths
+from twoscale.problem.reading import Scenario
+
+
+def check_runnable(scenario: Scenario) -> int:
+    """Returns the cells of the first mesh."""
+    try:
+        if scenario.plan.method == "paper" and find_spec("cyipopt") is None:
+            raise ScenarioError(
+                "method",
+                "`paper` needs Ipopt, and cyipopt is not installed",
+                "Use `method: default`, or install Ipopt (Debian: coinor-libipopt-dev and "
+                "pkg-config) and then `pip install cyipopt`",
+            )
+        return len(first_mesh_within(scenario.problem, scenario.plan.max_cells))
+    except ScenarioError as error:
+        raise error.in_file(scenario.source) from None
+
+
+def describe(scenario: Scenario, cells: int) -> str:
+    """The scenario as it was understood, so that a slip of units shows."""
+    problem, scale = scenario.problem, scenario.problem.scale
+    width, height = scale.length * np.array(problem.region.bounds[2:])
+    lines = [
+        f"{scenario.name} is valid",
+        f"domain: {width:.6g} x {height:.6g} {scenario.units}".rstrip()
+        + f", area {problem.region.area * scale.length**2:.6g}, {cells:,} cells to start with",
+    ]
+    for case, name in enumerate(problem.case_names):
+        loads = [load for load in problem.loads if load.case == case]
+        force = sum(lengths(load.segments) @ load.tractions for load in loads)
+        x, y = scale.force * np.round(force, 9) + 0.0
+        lines.append(f"load case {name}: total force ({x:.6g}, {y:.6g})")
+    return "\n  ".join(lines)
+
+
+def part_request(scenario: Scenario) -> PartRequest | None:
+    """The scenario's `part` in scaled lengths."""
+    if scenario.settings.part is None:
+        return None
+    given = scenario.settings.part.model_dump(exclude_none=True)
+    length = scenario.problem.scale.length
+    return PartRequest(**{key: float(f"{value / length:.12g}") for key, value in given.items()})
