@@ -1,7 +1,10 @@
 import json
+import logging
 import os
 from contextlib import contextmanager
 from pathlib import Path
+
+from snakemake.settings.enums import Quietness
 
 from twoscale.output.files import StoreError, write_text
 from twoscale.output.summary import headline
@@ -55,6 +58,8 @@ def execute_safely(*args, execute=workflow.execute, executor_plugin, **kwargs):
     workflow.execution_settings.lock = False
     workflow.execution_settings.keep_going = True
     workflow.dag_settings.force_incomplete = True
+    if Quietness.PROGRESS in (workflow.output_settings.quiet or ()):
+        logger.addFilter(lambda record: record.levelno >= logging.WARNING)
     if workflow.is_main_process and not executor_plugin.common_settings.dryrun_exec:
         with plain_errors():
             folder.claim(OUT)

@@ -116,12 +116,18 @@ def _about_reference(run: Run) -> Iterator[str]:
 
 
 def _about_indicator(run: Run) -> Iterator[str]:
-    if steps := [step.index for step in run.steps if step.indicators.newton_failures]:
+    if steps := [step.index for step in run.steps if step.corrects_earlier]:
+        yield (
+            f"The finer mesh of {_listed('step', steps)} showed that the verified compliance "
+            "before it was too low, as happens near narrow loads and supports."
+        )
+    # The default method uses the indicator for nothing; steps.csv has the count all the same.
+    steps = [step.index for step in run.steps if step.indicators.newton_failures]
+    if steps and run.plan.method == "paper":
         points = sum(step.indicators.newton_failures for step in run.steps)
-        reach = "and the marking" if run.plan.method == "paper" else "alone, not the design or gap"
         yield (
             f"Newton's method found no laminate at {points:,} points of {_listed('step', steps)}. "
-            f"This affects the η indicators {reach}."
+            "There the η indicators, and so the marking, use the laminate of the sweeps."
         )
 
 

@@ -1,0 +1,47 @@
+"""The proof of a part: its outline measured, meshed and solved as plain solid material."""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from twoscale.lattice.demands import Demands, holes_of
+from twoscale.lattice.measures import shortcomings, smallest_hole, thinnest_bar
+from twoscale.lattice.results import PartCheck, PartRequest
+from twoscale.lattice.solid import Solid, mesh_outline
+from twoscale.micro.tensors import VON_MISES
+from twoscale.problem.scaled import Problem
+
+MESH_TOLERANCE = 0.005
+_MOST_TRIANGLES = 250_000
+
+
+def check_part(problem: Problem, outline: BaseGeometry, request: PartRequest) -> PartCheck:
+    """Every triangle is split in four until the compliance changes by less than the tolerance."""
+    demands, size = Demands(problem, request), min(request.min_width, 0.02)
+    mesh = mesh_outline(problem, outline, size)
+    solid = Solid(problem, mesh, size)
+    remarks = shortcomings(demands, outline)
+    if abs(solid.areas.sum() / outline.area - 1) > 1e-4:
+        remarks.append("the mesh does not follow the outline everywhere")
+    while True:
+        coarser, mesh, size = solid.compliance, mesh.refined(), size / 2
+        solid = Solid(problem, mesh, size)
+        change = abs(solid.compliance / coarser - 1)
+        if change < MESH_TOLERANCE or 4 * mesh.nelements > _MOST_TRIANGLES:
+            break
+    stress = solid.stress()
+    return PartCheck(
+        compliance=solid.compliance,
+        case_compliances=solid.compliances,
+        volume_fraction=outline.area / problem.region.area,
+        mesh_change=change,
+        mesh_converged=change < MESH_TOLERANCE,
+        thinnest_bar=thinnest_bar(demands, outline),
+        smallest_hole=smallest_hole(demands, outline),
+        pieces=int(shapely.get_num_geometries(outline)),
+        holes=len(holes_of(outline)),
+        points=mesh.p.T,
+        triangles=mesh.t.T.astype(np.int64),
+        von_mises=np.sqrt((stress @ VON_MISES * stress).sum(axis=2)),
+        remarks=tuple(remarks),
+    )

@@ -1,0 +1,64 @@
+"""An outline as evenly spaced points, with its normals and the room on either side."""
+
+import numpy as np
+import shapely
+from scipy.ndimage import gaussian_filter1d
+from scipy.spatial import cKDTree
+from shapely.geometry.base import BaseGeometry
+
+from twoscale.problem.scaled import Floats
+from twoscale.problem.shapes import areas_only
+
+
+class Contour:
+    """`points` (n, 2) about `step` apart, ring after ring, each with the `length` that it stands
+    for and its `normal` out of the material."""
+
+    def __init__(self, shape: BaseGeometry, step: float) -> None:
+        polygons = shapely.orient_polygons(shapely.get_parts(shape))
+        rings = shapely.get_rings(polygons)
+        self._is_shell = shapely.is_ccw(rings)
+        counts = np.maximum(np.rint(shapely.length(rings) / step), 8).astype(int)
+        self._breaks = np.cumsum(counts)[:-1]
+        self.points = np.concatenate(
+            [_resampled(*pair) for pair in zip(rings, counts, strict=True)]
+        )
+        self.length = (shapely.length(rings) / counts).repeat(counts)
+        chords = [np.roll(ring, -1, 0) - np.roll(ring, 1, 0) for ring in self._rings(self.points)]
+        tangent = np.concatenate(chords)
+        self.normal = tangent[:, ::-1] * [1, -1] / (np.hypot(*tangent.T)[:, None] + 1e-300)
+        self._dense = cKDTree(shapely.get_coordinates(shapely.segmentize(rings, step / 5)))
+
+    def smoothed(self, values: Floats, points: float) -> Floats:
+        """A Gaussian mean along each ring, over about this many points."""
+        rings = self._rings(values)
+        return np.concatenate([gaussian_filter1d(r, points, axis=0, mode="wrap") for r in rings])
+
+    def room(self, side: int, most: float) -> Floats:
+        """The radius of the largest circle that touches each point from outside (side 1) or inside
+        (side −1) and meets a wall opposite. Walls to the side, as in a corner, do not count."""
+        direction, radius = side * self.normal, np.full(len(self.points), most)
+        for _ in range(6):
+            nearest = self._dense.query(self.points + radius[:, None] * direction)[1]
+            chord = self._dense.data[nearest] - self.points
+            length, depth = np.hypot(*chord.T), (chord * direction).sum(axis=1)
+            opposite = depth > 0.6 * length + 1e-9 * most
+            opposite &= length > 0.3 * self.length
+            radius[opposite] = np.minimum(radius, length**2 / (2 * depth + 1e-300))[opposite]
+        return radius
+
+    def shape(self, points: Floats) -> BaseGeometry:
+        """The area within the rings after they have moved to these points."""
+        areas = shapely.buffer([shapely.Polygon(ring) for ring in self._rings(points)], 0)
+        shells, holes = areas[self._is_shell], areas[~self._is_shell]
+        return areas_only(shapely.union_all(shells).difference(shapely.union_all(holes)))
+
+    def _rings(self, values: Floats) -> list[Floats]:
+        return np.split(values, self._breaks)
+
+
+def _resampled(ring: BaseGeometry, count: int) -> Floats:
+    points = shapely.get_coordinates(ring)
+    along = np.r_[0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))]
+    wanted = (np.arange(count) + 0.5) * along[-1] / count
+    return np.stack([np.interp(wanted, along, axis) for axis in points.T], axis=1)

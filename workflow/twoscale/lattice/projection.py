@@ -1,0 +1,45 @@
+"""A first outline: bars of the design's widths, cut from the phase fields."""
+
+import contourpy
+import numpy as np
+import shapely
+from scipy import ndimage
+from shapely.geometry.base import BaseGeometry
+
+from twoscale.lattice.phases import Phases
+from twoscale.problem.scaled import Floats, Problem
+from twoscale.problem.shapes import areas_only
+
+_PIXELS_PER_WIDTH = 3
+
+
+def project(problem: Problem, fields: Phases, spacing: float, width: float) -> BaseGeometry:
+    """Bars at least `width` wide, inside a rim that ties their ends together."""
+    pixel = width / _PIXELS_PER_WIDTH
+    x, y = (np.arange(-2 * pixel, end + 3 * pixel, pixel) for end in problem.region.bounds[2:])
+    place = np.array(np.meshgrid(x, y, indexing="ij")) / fields.size
+
+    def sampled(values: Floats, shift: float) -> Floats:
+        return ndimage.map_coordinates(values, place - shift, order=1, mode="nearest")
+
+    def where_positive(level: Floats) -> BaseGeometry:
+        filled = contourpy.contour_generator(x, y, level.T, fill_type="OuterOffset").filled(0, 1e30)
+        rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*filled, strict=True)]
+        polygons = [shapely.Polygon(outer, holes).buffer(0) for outer, *holes in rings]
+        return shapely.union_all(polygons).simplify(width / 50)
+
+    present = (fields.widths.max(axis=0) > 0.015).astype(float)
+    depth = sampled(ndimage.gaussian_filter(fields.seam * 1.0, 0.7), 0.5) * width - 0.6 * width
+    for phase, widths in zip(fields.phases, fields.widths, strict=True):
+        # Void does not thin the bars next to it: the rim ends them.
+        share = ndimage.gaussian_filter(widths * present, 0.6) / (
+            ndimage.gaussian_filter(present, 0.6) + 1e-9
+        )
+        share = sampled(share, 0.5)
+        period = spacing / sampled(np.hypot(*np.gradient(phase, fields.size)), 0).clip(0.1)
+        turns = sampled(phase, 0) / spacing
+        half = np.maximum(np.where(share > 0.95, 1.1, share) * period, width) / 2
+        depth = np.maximum(depth, half - abs(turns - np.rint(turns)) * period)
+    body = where_positive(sampled(ndimage.gaussian_filter(present, 1.0), 0.5) - 0.5)
+    body = areas_only(body.intersection(problem.region))
+    return areas_only(body.difference(body.buffer(-width).difference(where_positive(depth))))

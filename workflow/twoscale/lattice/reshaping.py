@@ -1,0 +1,119 @@
+"""Improve an outline on the single scale.
+
+Moving the free outline outward by d changes the compliance by −∫ e·d, with e = A⁻¹σ:σ. So each
+point moves with √(e/ℓ) − 1, which would give a lone bar its best width in one step; ℓ follows
+from the volume. No bar shrinks below the least width, and one that starves there is cut out.
+"""
+
+import numpy as np
+import shapely
+from scipy.optimize import brentq
+from shapely.geometry.base import BaseGeometry
+
+from twoscale.lattice.contour import Contour
+from twoscale.lattice.demands import MARGIN, Demands
+from twoscale.lattice.measures import VOLUME_TOLERANCE, admits_disc
+from twoscale.lattice.solid import Solid, mesh_outline
+from twoscale.problem.scaled import Floats
+
+STEPS = 14
+# Above 2/3, a slender bar would swing from side to side.
+_DAMPING = 0.5
+# Shares of ℓ below which a bar of the least width is cut out; late in the run, only idle ones.
+_STARVED, _IDLE = 0.1, 0.025
+
+
+def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
+    """The best of the outlines on the way, brought to the volume."""
+    problem, best = demands.problem, (np.inf, shape)
+    for step in range(STEPS):
+        solid = Solid(problem, mesh_outline(problem, shape, 2 * demands.width), 2 * demands.width)
+        # Excess material counts against an outline in full, and missing material not for it.
+        score = solid.compliance * max(shape.area / problem.volume, 1) ** 2
+        if score < best[0]:
+            best = score, shape
+        if step < STEPS - 1:
+            shape = _Move(demands, shape, solid).improved(_STARVED if step < STEPS - 6 else _IDLE)
+    shape = best[1]
+    for _ in range(8):
+        if not admits_disc(demands, shape, demands.width):
+            shape = demands.widen_necks(shape)
+        elif abs(shape.area / problem.volume - 1) > VOLUME_TOLERANCE / 3:
+            shape = _Move(demands, shape, None).improved()
+        else:
+            break
+    return shape
+
+
+class _Move:
+    """One step of an outline. Without a solution it only corrects the volume."""
+
+    def __init__(self, demands: Demands, shape: BaseGeometry, solid: Solid | None) -> None:
+        self.demands, self.shape, width = demands, shape, demands.width
+        self.contour = contour = Contour(shape, 0.6 * width)
+        self.half_width = contour.room(-1, 4 * width)
+        points, normal = contour.points, contour.normal
+        self.at_rim = ~shapely.contains_xy(
+            demands.problem.region, *(points + 1e-2 * width * normal).T
+        )
+        fixed = shapely.contains_xy(demands.kept, *(points - 0.1 * width * normal).T)
+        fixed |= shapely.dwithin(demands.held, shapely.points(points), 1e-2 * width)
+        self.most = np.minimum(0.8 * contour.room(1, 2 * width), width) * ~self.at_rim
+        self.least = np.maximum(MARGIN * width / 2 - self.half_width, -width)
+        self.least = np.minimum(np.where(fixed, np.maximum(self.least, 0), self.least), self.most)
+        self.solid, self.load = solid, np.ones(len(points))
+        if solid:
+            energy = solid.energy(points - 0.1 * width * normal)
+            self.load = contour.smoothed(np.sqrt(energy), 1.5)
+
+    def improved(self, starved: float = 0.0) -> BaseGeometry:
+        contour, width = self.contour, self.demands.width
+        points = contour.points
+        # Smoothing twice and correcting takes out ripples, but hardly shrinks a curve.
+        smooth = contour.smoothed(points, 0.8)
+        ripple = ((2 * smooth - contour.smoothed(smooth, 0.8) - points) * contour.normal).sum(
+            axis=1
+        )
+        wanted = self.demands.problem.volume - self._moved(0 * ripple).area
+        cut = shapely.Polygon()
+        if starved:
+            cut = self._starved(self._level(ripple, wanted), starved)
+            wanted += 0.7 * cut.intersection(self.shape).area
+        moved = self._moved(self._offsets(ripple, self._level(ripple, wanted)))
+        return self.demands.repair(moved.difference(cut).simplify(width / 100))
+
+    def _moved(self, offsets: Floats) -> BaseGeometry:
+        # Points that stay on the domain's outline go beyond it, and are cut back to it exactly.
+        beyond = 0.5 * self.demands.width * (self.at_rim & (offsets > -1e-2 * self.demands.width))
+        points = self.contour.points + (offsets + beyond)[:, None] * self.contour.normal
+        return self.contour.shape(points).intersection(self.demands.problem.region)
+
+    def _offsets(self, ripple: Floats, level: float) -> Floats:
+        ratio = np.clip(self.load / level - 1, -1, 1.5)
+        reach = self.contour.smoothed(self.half_width, 1.5)
+        return np.clip(_DAMPING * reach * ratio + ripple, self.least, self.most)
+
+    def _level(self, ripple: Floats, wanted: float) -> float:
+        """The √ℓ at which the move adds this area, or comes nearest to it."""
+        usual = np.sqrt(np.average(self.load**2, weights=self.contour.length))
+
+        def excess(factor: float) -> float:
+            return float(self.contour.length @ self._offsets(ripple, factor * usual) - wanted)
+
+        low, high = 0.4, 2.5
+        if excess(low) <= 0 or excess(high) >= 0:
+            return float(usual * (low if excess(low) <= 0 else high))
+        return float(usual * brentq(excess, low, high, xtol=1e-6))
+
+    def _starved(self, level: float, starved: float) -> BaseGeometry:
+        """Discs on the axes of the bars that are as thin as may be and still carry little."""
+        assert self.solid
+        contour, width = self.contour, self.demands.width
+        axis = contour.points - self.half_width[:, None] * contour.normal
+        share = np.maximum(contour.smoothed(self.solid.energy(axis), 1.5), self.load**2) / level**2
+        thin = self.half_width < 0.62 * width
+        chosen = thin & (share < starved) | (self.half_width < 2 * width) & (share < _IDLE)
+        discs = shapely.buffer(
+            shapely.points(axis[chosen]), 1.1 * self.half_width[chosen], quad_segs=2
+        )
+        return shapely.union_all(discs)

@@ -1,0 +1,64 @@
+"""A conforming Delaunay mesh of an outline: fine along it, coarser inside."""
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay, cKDTree
+from shapely.geometry.base import BaseGeometry
+
+from twoscale.problem.placement import segments_of
+from twoscale.problem.scaled import Floats, Ints
+
+_SPLITTINGS = 14
+
+
+def triangulate(shape: BaseGeometry, size: float, marks: Floats) -> tuple[Floats, Ints]:
+    """Points (n, 2) and triangles (m, 3). Those `marks` (k, 2) that lie on the outline become
+    points, and no side along the outline is longer than `size`."""
+    sides = segments_of(shape.boundary)
+    for mark in marks:
+        sides = _split_at(sides, mark, 1e-3 * size)
+    sides = segments_of(shapely.segmentize(shapely.multilinestrings(sides), size))
+    shapely.prepare(shape)
+    x0, y0, x1, y1 = shape.bounds
+    frame = np.array([[x0 - 1, y0 - 1], [x1 + 1, y0 - 1], [x1 + 1, y1 + 1], [x0 - 1, y1 + 1]])
+    inner = np.concatenate([_inner_points(shape, sides, size), frame])
+    for _ in range(_SPLITTINGS):
+        rim, ends = np.unique(sides.round(9) @ [1, 1j], return_index=True, return_inverse=True)[1:]
+        points = np.concatenate([sides.reshape(-1, 2)[rim], inner])
+        ends = ends.reshape(-1, 2)
+        triangles = Delaunay(points).simplices.astype(np.int64)
+        edges = np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=-1).reshape(-1, 2)
+        present = np.isin(np.sort(ends) @ [len(points), 1], np.sort(edges) @ [len(points), 1])
+        # Sides too short for Qhull to resolve cannot matter either.
+        missing = ~present & (np.ptp(sides, axis=1).max(axis=1) > 1e-3 * size)
+        if not missing.any():
+            break
+        sides = _split(sides, missing, sides[missing].mean(axis=1))
+    corners = points[triangles]
+    real = abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) > 1e-8 * size**2
+    triangles = triangles[real & shapely.contains_xy(shape, *corners.mean(axis=1).T)]
+    used, triangles = np.unique(triangles, return_inverse=True)
+    return points[used], triangles.reshape(-1, 3)
+
+
+def _split(sides: Floats, chosen: np.ndarray, at: Floats) -> Floats:
+    halves = [np.stack([sides[chosen, 0], at], axis=1), np.stack([at, sides[chosen, 1]], axis=1)]
+    return np.concatenate([sides[~chosen], *halves])
+
+
+def _split_at(sides: Floats, mark: Floats, least: float) -> Floats:
+    to_ends = np.linalg.norm(sides - mark, axis=2)
+    on = to_ends.sum(axis=1) - np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1) < 1e-11
+    on &= to_ends.min(axis=1) > least
+    return _split(sides, on, np.tile(mark, (np.count_nonzero(on), 1)))
+
+
+def _inner_points(shape: BaseGeometry, sides: Floats, size: float) -> Floats:
+    """Nested square grids, each used at a distance from the outline that suits its spacing."""
+    outline = cKDTree(np.concatenate([sides[:, 0], sides.mean(axis=1)]))
+    counts = np.ceil(np.array(shape.bounds[2:]) / size).astype(int) + 1
+    index = np.indices(counts).reshape(2, -1).T
+    index = index[shapely.contains_xy(shape, *(index * size).T)]
+    distance = outline.query(index * size, distance_upper_bound=9 * size)[0] / size
+    stride = 2 ** np.digitize(distance, [1.6, 4.0, 8.5])
+    return size * index[(distance > 0.6) & (index % stride[:, None] == 0).all(axis=1)]
