@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import yaml
 
 
 @pytest.fixture(scope="session")
@@ -25,6 +26,7 @@ def finite_difference():
 def build_problem():
     """A Problem from scaled data: supports (line, fix) and loads (line, traction[, case])."""
     import shapely
+
     from twoscale.problem.scaled import Load, Problem, Support
 
     def segments(line):
@@ -89,3 +91,47 @@ def random_mesh():
 def carrier_plate(build_problem):
     support, load = ([(0, 0), (1, 0)], "xy"), ([(0, 1), (1, 1)], (1, 0))
     return build_problem((0, 0, 1, 1), [support], [load], volume_fraction=0.67)
+
+
+@pytest.fixture
+def write_scenario(tmp_path):
+    def write(settings, name="scenario"):
+        path = tmp_path / f"{name}.yaml"
+        path.write_text(yaml.safe_dump(settings), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def random_scenario():
+    """A seeded box with a notch, a solid block, a clamp and a load, in some unit of length.
+
+    `unit`, `newton` and `mirror` restate the very same problem.
+    """
+
+    def build(seed, unit=30.0, newton=1.0, mirror=False):
+        rng = np.random.default_rng(seed)
+        height, low, notch, share = rng.uniform([0.4, 0, 0.55, 0.3], [1, 0.3, 0.8, 0.6]).tolist()
+        x0, y0, fx = rng.uniform(-1, 1, 3).tolist()
+        sign = -1 if mirror else 1
+
+        def at(x, y):
+            return [unit * sign * (x0 + x), unit * (y0 + y * height)]
+
+        return {
+            "domain": {
+                "shape": {"box": at(0, 0) + at(1, 1)},
+                "remove": [{"box": at(notch, 0.7) + at(1, 1)}] * (seed % 2),
+                "solid": [{"box": at(0.9, low) + at(1, low + 0.2)}] * (seed // 2 % 2),
+            },
+            "material": {"lambda": 2e3 * newton / unit**2, "mu": 2e3 * newton / unit**2}
+            | {"thickness": 0.1 * unit},
+            "volume_fraction": share,
+            "supports": [{"line": [at(0, low), at(0, 1)], "fix": "xy"}],
+            "loads": [
+                {"line": [at(1, low), at(1, low + 0.2)], "force": [sign * fx * newton, -newton]}
+            ],
+        }
+
+    return build

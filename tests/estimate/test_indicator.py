@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+
 from twoscale.estimate import patches
 from twoscale.estimate.dwr import discretisation_terms
 from twoscale.estimate.marking import doerfler, mark

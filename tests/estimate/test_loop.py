@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from shapely import affinity
+
 from twoscale.estimate.laminate_loop import refine_laminate
 from twoscale.estimate.loop import first_step, next_step
 from twoscale.macro.elasticity import Elasticity

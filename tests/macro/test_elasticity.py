@@ -5,6 +5,7 @@ import pytest
 import shapely
 import skfem
 from shapely import affinity
+
 from twoscale.macro import element
 from twoscale.macro.boundary import force_vectors
 from twoscale.macro.elasticity import Elasticity

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+
 from twoscale.macro.coverage import Coverage
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.meshing import first_mesh

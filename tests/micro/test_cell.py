@@ -3,6 +3,7 @@ import pytest
 import scipy.sparse
 import skfem
 from skfem.models.elasticity import linear_elasticity
+
 from twoscale.micro.bem import solve_cell
 from twoscale.micro.cell import cell_sensitivity, cell_stiffness
 from twoscale.micro.contour import quarter_contour

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.special import expit, logit
+
 from twoscale.micro.cell import cell_sensitivity, cell_stiffness
 from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable, relative_error, tabulate
 from twoscale.micro.tensors import orthotropic

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+
 from twoscale.micro import finite_rank, laminate
 from twoscale.micro.tensors import (
     contract,

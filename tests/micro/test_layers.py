@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad_vec
+
 from twoscale.micro.layers import double_layer, single_layer
 
 POLYLINE = np.array([[0.1, -0.2], [0.7, 0.3], [0.2, 0.9]])

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.meshing import first_mesh, refine_all
 from twoscale.micro.tensors import contract, rotated

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.meshing import first_mesh, refine_all
 from twoscale.optimize.bound import bound_from, lower_bound

@@ -145,8 +145,10 @@ TROUBLES = {
         run, laminate=replace(run.laminate, converged=False)
     ),
     "no laminate at 7 points of step 1": lambda run: with_best(
-        run, indicators=replace(run.steps[1].indicators, newton_failures=7)
+        replace(run, plan=replace(run.plan, method="paper")),
+        indicators=replace(run.steps[1].indicators, newton_failures=7),
     ),
+    "before it was too low": lambda run: with_best(run, corrects_earlier=True),
     "misses a demand: a bar is thin": lambda run: with_check(run, remarks=("a bar is thin",)),
     "still changed by 0.20 %": lambda run: with_check(run, mesh_converged=False),
 }

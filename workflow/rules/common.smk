@@ -40,6 +40,7 @@ with plain_errors():
     campaign.lay_out()
 
 OUT, WORK = campaign.output, campaign.work
+RESULTS = OUT / "{folder}"
 # Jobs show these names. In the config, unlike in params, a new name reruns nothing.
 config["names"] = {
     key: member.scenario.name
@@ -111,7 +112,7 @@ def request_of(wildcards):
 def targets():
     names = ("summary.json", "tables", "figures", "report.html")
     files = [campaign.result_path(m, name) for m in campaign.members for name in names]
-    return files + [f"{OUT}/{COMPARISONS}/{title}" for title in campaign.comparisons]
+    return files + [f"{OUT / COMPARISONS}/{title}" for title in campaign.comparisons]
 
 
 def report_ending():

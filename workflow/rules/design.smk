@@ -11,8 +11,6 @@ rule optimise_step:
         previous=previous_step,
     output:
         step=f"{WORK}/steps-{{key}}/{{step}}.npz",
-    params:
-        plan=lambda wildcards: vars(member_of(wildcards).scenario.plan),
     log:
         f"{WORK}/logs/optimise_step/{{key}}-{{step}}.log",
     benchmark:
@@ -20,5 +18,7 @@ rule optimise_step:
     priority: 20
     conda:
         ENVIRONMENT
+    params:
+        plan=lambda wildcards: vars(member_of(wildcards).scenario.plan),
     script:
         "../../scripts/optimise_step.py"

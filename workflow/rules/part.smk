@@ -6,8 +6,6 @@ rule make_part:
         steps=step_files,
     output:
         part=f"{WORK}/part-{{key}}/part.npz",
-    params:
-        request=request_of,
     log:
         f"{WORK}/logs/make_part/{{key}}.log",
     benchmark:
@@ -15,6 +13,8 @@ rule make_part:
     priority: 20
     conda:
         ENVIRONMENT
+    params:
+        request=request_of,
     script:
         "../../scripts/make_part.py"
 
@@ -25,10 +25,7 @@ rule export_part:
         problem=stored("problem", "problem"),
         part=stored("part", "part"),
     output:
-        files=directory(f"{OUT}/{{folder}}/part"),
-    params:
-        units=lambda wildcards: member_of(wildcards).scenario.units,
-        code=campaign.code("export_part"),
+        files=directory(f"{RESULTS}/part"),
     log:
         f"{WORK}/logs/export_part/{{folder}}.log",
     benchmark:
@@ -36,6 +33,9 @@ rule export_part:
     priority: 20
     conda:
         ENVIRONMENT
+    params:
+        units=lambda wildcards: member_of(wildcards).scenario.units,
+        code=campaign.code("export_part"),
     script:
         "../../scripts/export_part.py"
 
@@ -48,8 +48,6 @@ rule check_part:
         files=lambda wildcards: campaign.result_path(member_of(wildcards), "part"),
     output:
         check=f"{WORK}/check-{{key}}/check.npz",
-    params:
-        request=request_of,
     log:
         f"{WORK}/logs/check_part/{{key}}.log",
     benchmark:
@@ -57,5 +55,7 @@ rule check_part:
     priority: 20
     conda:
         ENVIRONMENT
+    params:
+        request=request_of,
     script:
         "../../scripts/check_part.py"

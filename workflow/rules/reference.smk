@@ -4,14 +4,14 @@ rule solve_reference:
         problem=stored("problem", "problem"),
     output:
         grid=f"{WORK}/reference-{{key}}/{{level}}.npz",
-    params:
-        method=lambda wildcards: member_of(wildcards).scenario.plan.method,
     log:
         f"{WORK}/logs/solve_reference/{{key}}-{{level}}.log",
     benchmark:
         f"{WORK}/benchmarks/solve_reference/{{key}}-{{level}}.tsv"
     conda:
         ENVIRONMENT
+    params:
+        method=lambda wildcards: member_of(wildcards).scenario.plan.method,
     script:
         "../../scripts/solve_reference.py"
 
@@ -38,14 +38,14 @@ rule bound_compliance:
         problem=stored("problem", "problem"),
     output:
         bound=f"{WORK}/bound-{{key}}/bound.npz",
-    params:
-        cells=settings.reference_cells,
     log:
         f"{WORK}/logs/bound_compliance/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/bound_compliance/{{key}}.tsv"
     conda:
         ENVIRONMENT
+    params:
+        cells=settings.reference_cells,
     script:
         "../../scripts/bound_compliance.py"
 
@@ -56,13 +56,13 @@ rule refine_laminate:
         problem=stored("problem", "problem"),
     output:
         laminate=f"{WORK}/laminate-{{key}}/laminate.npz",
-    params:
-        depth=lambda wildcards: member_of(wildcards).entry.laminate.model_dump(),
     log:
         f"{WORK}/logs/refine_laminate/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/refine_laminate/{{key}}.tsv"
     conda:
         ENVIRONMENT
+    params:
+        depth=lambda wildcards: member_of(wildcards).entry.laminate.model_dump(),
     script:
         "../../scripts/refine_laminate.py"

@@ -74,7 +74,7 @@ class Campaign:
         return [self.path(member, "steps", step) for step in range(steps + 1)]
 
     def result_path(self, member: Member, name: str = RESULT_FILE) -> str:
-        return f"{self.output}/{member.folder}/{name}"
+        return str(self.output / member.folder / name)
 
     def is_finished(self, member: Member) -> bool:
         """Whether the report is newer than all the work that this config asks for."""

@@ -1,0 +1,23 @@
+# A Slurm cluster with a shared file system. Memory is in MB and runtime in minutes, for meshes of
+# up to 40,000 cells. Add slurm_account and slurm_partition to the defaults if yours needs them.
+executor: slurm
+jobs: 50
+latency-wait: 60
+default-resources: {mem_mb: 1000, runtime: 10}
+set-threads:
+  tabulate_cell: 2
+set-resources:
+  tabulate_cell: {mem_mb: 1500, runtime: 10}
+  optimise_step: {mem_mb: 4000, runtime: 120}
+  solve_reference: {mem_mb: 2000, runtime: 30}
+  extrapolate_reference: {mem_mb: 500, runtime: 5}
+  bound_compliance: {mem_mb: 1000, runtime: 10}
+  refine_laminate: {mem_mb: 2000, runtime: 60}
+  make_part: {mem_mb: 2000, runtime: 30}
+  export_part: {mem_mb: 1000, runtime: 5}
+  check_part: {mem_mb: 3000, runtime: 15}
+  collect_results: {mem_mb: 1000, runtime: 5}
+  write_tables: {mem_mb: 500, runtime: 5}
+  draw_figures: {mem_mb: 2000, runtime: 15}
+  write_report: {mem_mb: 2000, runtime: 15}
+  compare_scenarios: {mem_mb: 1000, runtime: 5}
