@@ -19,7 +19,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from twoscale.estimate.loop import first_step
-from twoscale.estimate.verification import verify
+from twoscale.estimate.verification import split_mesh, verify
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.element import voigt_form
 from twoscale.macro.meshing import first_mesh
@@ -92,7 +92,8 @@ def iteration_against_cholmod(table: CellTable) -> None:
     lower = sparse.csc_array(sparse.tril(full))
     lower.sum_duplicates()
     solver = Cholesky(lower)
-    factorisation = np.median([timed(lambda: solver.factorise(lower.data))[0] for _ in range(5)])
+    solver.set_values(lower.data)
+    factorisation = np.median([timed(solver.factorise)[0] for _ in range(5)])
     iteration = iteration_time(grid(128), table)
     print(f"16,384 cells: an iteration takes {iteration:.3f} s, and factorising the full matrix")
     print(f"  {factorisation:.3f} s: a ratio of {iteration / factorisation:.2f}")
@@ -136,7 +137,7 @@ def step_shares(table: CellTable) -> None:
     elasticity = grid(64)
     start = first_design(elasticity)
     optimising, (design, _) = timed(lambda: optimise_trusses(elasticity, table, start))
-    verifying, _ = timed(lambda: verify(elasticity.problem, table, design))
+    verifying, _ = timed(lambda: verify(split_mesh(elasticity.problem, design.tree), table, design))
     whole, _ = timed(lambda: first_step(elasticity.problem, table, Plan()))
     estimating = whole - optimising - verifying
     print(f"4,096 cells: a step takes {whole:.1f} s: {optimising / whole:.0%} to optimise,")

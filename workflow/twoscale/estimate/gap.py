@@ -27,6 +27,8 @@ from twoscale.problem.scaled import Floats, Ints
 
 # A coarse mesh says little about the optimum, and is cheap to refine this far.
 _LEAST_LAMINATE_CELLS = 2000
+# A fine mesh starts closer to it, and gets fewer sweeps: about this many cells are swept in all.
+_SWEPT_CELLS = 40_000
 
 
 def estimate_optimum(elasticity: Elasticity, stress: Floats) -> float:
@@ -34,7 +36,7 @@ def estimate_optimum(elasticity: Elasticity, stress: Floats) -> float:
     problem = elasticity.problem
     while True:
         tree = elasticity.tree
-        sweeps = int(np.clip(40_000 // len(tree), 1, 10))
+        sweeps = int(np.clip(_SWEPT_CELLS // len(tree), len(tree) < 4 * _SWEPT_CELLS, 10))
         laminate = optimise_finite_rank(elasticity, stress, 0.01 * 0.7 ** np.arange(sweeps), 0, 1)
         if len(tree) >= _LEAST_LAMINATE_CELLS:
             break

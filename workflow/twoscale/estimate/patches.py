@@ -59,9 +59,9 @@ def interpolate(domain: Coverage, displacement: Floats) -> Floats:
         inward = start + 2 * size * (0.5 + (LATTICE - 0.5) * (1 - 1e-4))
         host = tree.locate(inward.reshape(-1, 2)).reshape(-1, 25)
         fits = ((host >= 0) & domain.full[host]).all(axis=1)
-        host, points = host[fits].ravel(), (start + 2 * size * LATTICE)[fits].reshape(-1, 2)
-        local = (points - tree.corner[host]) / tree.size[host, None]
-        values = evaluate(displacement, shapes, host, local)
+        hosts, points = host[fits].ravel(), (start + 2 * size * LATTICE)[fits].reshape(-1, 2)
+        local = (points - tree.corner[hosts]) / tree.size[hosts, None]
+        values = evaluate(displacement, shapes, hosts, local)
         values = values.reshape(len(values), -1, 25, 2)
         for offset in CHILD_OFFSETS:
             here = (place[fits] == offset).all(axis=1)

@@ -8,7 +8,7 @@ from twoscale.estimate.dwr import SweepRecord, indicators
 from twoscale.estimate.gap import estimate_optimum, refinement_gain, split_gap
 from twoscale.estimate.marking import mark
 from twoscale.estimate.results import Indicators, Step
-from twoscale.estimate.verification import verify
+from twoscale.estimate.verification import split_mesh, verify
 from twoscale.macro.elasticity import Elasticity, State
 from twoscale.macro.element import GAUSS_TO_NODES
 from twoscale.macro.quadtree import Quadtree
@@ -47,14 +47,15 @@ def solve_step(
 ) -> tuple[Step, bool]:
     """The step on this mesh, and whether it beats the previous design on one and the same mesh."""
     own = _optimise(Elasticity(problem, tree), table, plan, previous)
-    verified = verify(problem, table, own.design)
-    fine, state = verified.elasticity, verified.state
+    fine = split_mesh(problem, tree)
+    optimum = estimate_optimum(fine, prolong(own.laminate_stress, tree, fine.tree))
+    verified = verify(fine, table, own.design)
+    state = verified.state
     improves, corrects = True, False
     if previous is not None and state.compliance >= previous.compliance_verified:
-        earlier = fine.solve(trusses.design_stiffness(table, previous.design.on(fine.tree)))
+        earlier = verify(fine, table, previous.design).state
         improves = corrects = state.compliance < earlier.compliance * (1 - LEAST_GAIN)
 
-    optimum = estimate_optimum(fine, prolong(own.laminate_stress, tree, fine.tree))
     gap = split_gap(verified, table, own.multiplier, optimum, tree)
     stop_reason = ""
     if plan.strategy == "uniform":

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from twoscale.macro.elasticity import Elasticity, State
 from twoscale.macro.meshing import refine_all
+from twoscale.macro.quadtree import Quadtree
 from twoscale.micro.table import CellTable
 from twoscale.optimize.results import Design
 from twoscale.optimize.trusses import design_stiffness
@@ -19,7 +20,10 @@ class Verification:
     state: State
 
 
-def verify(problem: Problem, table: CellTable, design: Design) -> Verification:
-    elasticity = Elasticity(problem, refine_all(design.tree, problem.region))
+def split_mesh(problem: Problem, tree: Quadtree) -> Elasticity:
+    return Elasticity(problem, refine_all(tree, problem.region))
+
+
+def verify(elasticity: Elasticity, table: CellTable, design: Design) -> Verification:
     finer = design.on(elasticity.tree)
     return Verification(elasticity, finer, elasticity.solve(design_stiffness(table, finer)))

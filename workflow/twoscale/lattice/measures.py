@@ -23,7 +23,7 @@ def thinnest_bar(demands: Demands, shape: BaseGeometry) -> float:
 
 
 def admits_disc(demands: Demands, shape: BaseGeometry, width: float) -> bool:
-    """Whether the disc's centre can go wherever the shape goes: around each hole and to each end."""
+    """Whether such a disc can go wherever the shape goes: around each hole and to each end."""
     core = areas_only(shape.buffer(-width / 2))
     if shapely.get_num_geometries(core) != shapely.get_num_geometries(shape):
         return False

@@ -50,14 +50,14 @@ def _split_at(sides: Floats, mark: Floats, least: float) -> Floats:
     to_ends = np.linalg.norm(sides - mark, axis=2)
     on = to_ends.sum(axis=1) - np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1) < 1e-11
     on &= to_ends.min(axis=1) > least
-    return _split(sides, on, np.tile(mark, (np.count_nonzero(on), 1)))
+    return _split(sides, on, np.tile(mark, (int(on.sum()), 1)))
 
 
 def _inner_points(shape: BaseGeometry, sides: Floats, size: float) -> Floats:
     """Nested square grids, each used at a distance from the outline that suits its spacing."""
     outline = cKDTree(np.concatenate([sides[:, 0], sides.mean(axis=1)]))
     counts = np.ceil(np.array(shape.bounds[2:]) / size).astype(int) + 1
-    index = np.indices(counts).reshape(2, -1).T
+    index = np.indices(tuple(counts)).reshape(2, -1).T
     index = index[shapely.contains_xy(shape, *(index * size).T)]
     distance = outline.query(index * size, distance_upper_bound=9 * size)[0] / size
     stride = 2 ** np.digitize(distance, [1.6, 4.0, 8.5])

@@ -1,5 +1,7 @@
 """Assembly into a kept sparsity pattern, with each cell's centre node eliminated on the way."""
 
+from dataclasses import dataclass
+
 import numba
 import numpy as np
 from scipy import sparse
@@ -9,40 +11,45 @@ from twoscale.problem.scaled import Floats, Ints
 _LOWER = np.tril_indices(18)
 
 
+@dataclass(frozen=True)
 class Assembly:
-    """The matrix Σ_cells Σ_k coefficient[cell, k] · matrices[kind[cell], k], condensed.
+    """The matrix Σ_cells Σ_k coefficient[cell, k] · matrices[kind[cell], k], condensed."""
 
-    `matrices` is (kinds, terms, 18, 18), with the rim's 16 unknowns first and the centre's last.
-    """
-
-    def __init__(self, nodes: Ints, kind: Ints, matrices: Floats) -> None:
-        self._nodes, self._kind = nodes, kind
-        self._packed = np.ascontiguousarray(matrices[:, :, *_LOWER])
-        count = int(nodes.max()) + 1
-        cells = np.arange(len(nodes)).repeat(8)
-        incidence = sparse.csr_array((np.ones(len(cells), dtype=bool), (cells, nodes.ravel())))
-        links = sparse.csc_array(sparse.tril(incidence.T @ incidence))
-        links.sort_indices()
-        lengths = 2 * np.diff(links.indptr).repeat(2) - np.tile([0, 1], count)
-        self._starts = np.concatenate([[0], np.cumsum(lengths)])
-        self._rows, self._slots = _layout(
-            nodes, links.indptr.astype(np.int64), links.indices.astype(np.int64), self._starts
-        )
-
-    def matrix(self, values: Floats | None = None) -> sparse.csc_array:
-        """The lower triangle with these values, or just its pattern."""
-        data = np.ones(len(self._rows), dtype=bool) if values is None else values
-        return sparse.csc_array((data, self._rows, self._starts), (len(self._starts) - 1,) * 2)
+    packed: Floats
+    kind: Ints
+    nodes: Ints
+    starts: Ints
+    slots: np.ndarray
 
     def assemble(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """The pattern's values, and for each cell (2, 18): [K_cc⁻¹ K_cr, K_cc⁻¹]."""
-        values = np.zeros(len(self._rows))
-        centre = np.empty((len(self._kind), 2, 18))
+        values = np.zeros(self.starts[-1])
+        centre = np.empty((len(self.kind), 2, 18))
         _assemble(
-            np.ascontiguousarray(coefficients), self._packed, self._kind, self._nodes,
-            self._starts, self._slots, values, centre,
+            np.ascontiguousarray(coefficients), self.packed, self.kind, self.nodes,
+            self.starts, self.slots, values, centre,
         )  # fmt: skip
         return values, centre
+
+
+def plan_assembly(nodes: Ints, kind: Ints, matrices: Floats) -> tuple[Assembly, sparse.csc_array]:
+    """The assembly, and the pattern of its lower triangle.
+
+    `matrices` is (kinds, terms, 18, 18), with the rim's 16 unknowns first and the centre's last.
+    """
+    count = int(nodes.max()) + 1
+    cells = np.arange(len(nodes)).repeat(8)
+    incidence = sparse.csr_array((np.ones(len(cells), dtype=bool), (cells, nodes.ravel())))
+    links = sparse.csc_array(sparse.tril(incidence.T @ incidence))
+    links.sort_indices()
+    lengths = 2 * np.diff(links.indptr).repeat(2) - np.tile([0, 1], count)
+    starts = np.concatenate([[0], np.cumsum(lengths)])
+    rows, slots = _layout(
+        nodes, links.indptr.astype(np.int64), links.indices.astype(np.int64), starts
+    )
+    pattern = sparse.csc_array((np.ones(len(rows), dtype=bool), rows, starts), (2 * count,) * 2)
+    packed = np.ascontiguousarray(matrices[:, :, *_LOWER])
+    return Assembly(packed, kind, nodes, starts, slots), pattern
 
 
 @numba.njit(cache=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from twoscale.macro import element
-from twoscale.macro.assembly import Assembly
+from twoscale.macro.assembly import plan_assembly
 from twoscale.macro.boundary import force_vectors, spring_matrices
 from twoscale.macro.coverage import Coverage
 from twoscale.macro.quadtree import Quadtree
@@ -14,7 +14,7 @@ from twoscale.macro.rigid import anchors, free_motions
 from twoscale.macro.solver import Cholesky
 from twoscale.macro.space import RIM, Space
 from twoscale.micro.tensors import VON_MISES, contract, isotropic
-from twoscale.problem.scaled import Floats, Problem, rigid_motions
+from twoscale.problem.scaled import Floats, Ints, Problem, rigid_motions
 
 # The stiffness, relative to the solid, that keeps a sliver's matrix positive definite.
 SLIVER_STIFFNESS = 1e-9
@@ -61,7 +61,7 @@ class Elasticity:
         self.space = space = Space(tree)
         # From a cell's unknowns, the rim first, to the values at its own nodes.
         self._spread = np.kron(space.constraints[:, :, _CENTRE_LAST], np.eye(2))
-        self._unknowns = (2 * space.nodes[..., None] + [0, 1]).reshape(-1, 16)
+        self._unknowns: Ints = (2 * space.nodes[..., None] + np.arange(2)).reshape(-1, 16)
         self._loaded, forces = force_vectors(problem, tree)
         self._nodal_forces = forces
         self._forces = np.einsum(
@@ -70,17 +70,18 @@ class Elasticity:
             self._spread[space.hanging[self._loaded]],
         )
         self._prepare_rigid_motions()
-        self.assembly = Assembly(space.nodes, *self._element_matrices())
-        pattern = self.assembly.matrix()
+        self._assembly, pattern = plan_assembly(space.nodes, *self._element_matrices())
         self._anchor_entries = pattern.indptr[self._anchors]
         self._solver = Cholesky(pattern, ordered=True)
 
     def solve(self, stiffness: Floats) -> State:
         """Solve all load cases with one factorisation, for a stiffness (cells, 3, 3)."""
         coefficients = np.column_stack([stiffness[:, *element.ENTRIES], np.ones(len(stiffness))])
-        values, centre = self.assembly.assemble(coefficients)
+        values, centre = self._assembly.assemble(coefficients)
         values[self._anchor_entries] += 1
-        self._solver.factorise(values)
+        self._solver.set_values(values)
+        del values, coefficients  # memory peaks in the factorisation
+        self._solver.factorise()
         displacement = self._balance(self._displacements(centre))
         strain = displacement.reshape(-1, 18) @ element.STRAIN.reshape(27, 18).T
         strain = strain.reshape(*displacement.shape[:3], 3) / self.tree.size[:, None, None]
@@ -155,7 +156,8 @@ class Elasticity:
         importance = 1e-6 * self.domain.area
         importance[self._loaded] += abs(self._nodal_forces).sum(axis=(0, 2, 3))
         at_rim = np.einsum("nik,mnk->mni", rigid_motions(space.points), modes[:, piece])
-        self._anchors = anchors(at_rim, np.bincount(space.nodes.ravel(), importance.repeat(8)))
+        by_node = np.bincount(space.nodes.ravel(), importance.repeat(8)).astype(float)
+        self._anchors = anchors(at_rim, by_node)
         self._motions = self._loose = np.zeros((0, len(tree), 9, 2))
         if len(modes):
             points = tree.corner[:, None] + element.NODES * tree.size[:, None, None]

@@ -12,24 +12,27 @@ class Cholesky:
     """Factorises matrices of one pattern: a CSC lower triangle with sorted rows.
 
     The symbolic factorisation is kept. With `ordered`, the given order of the unknowns is used
-    unless CHOLMOD's own is better.
+    unless CHOLMOD's own is better. CHOLMOD gets the matrix back to front, as an upper triangle,
+    of which it makes one working copy fewer.
     """
 
     def __init__(self, pattern: sparse.csc_array, ordered: bool = False) -> None:
         size = pattern.shape[0]
         self._matrix = cvxopt.spmatrix(
             1.0,
-            cvxopt.matrix(pattern.indices.astype(np.int64)),
-            cvxopt.matrix(np.arange(size).repeat(np.diff(pattern.indptr))),
+            cvxopt.matrix(size - 1 - pattern.indices[::-1].astype(np.int64)),
+            cvxopt.matrix(np.arange(size).repeat(np.diff(pattern.indptr)[::-1])),
             pattern.shape,
         )
         cholmod.options.update(supernodal=2, nmethods=2 if ordered else 0)
-        given = {"p": cvxopt.matrix(np.arange(size))} if ordered else {}
-        self._factor = cholmod.symbolic(self._matrix, **given)
+        given = {"p": cvxopt.matrix(np.arange(size - 1, -1, -1))} if ordered else {}
+        self._factor = cholmod.symbolic(self._matrix, uplo="U", **given)
 
-    def factorise(self, values: Floats) -> None:
-        """Take the pattern's values, in its order."""
-        self._matrix.V = cvxopt.matrix(values)
+    def set_values(self, values: Floats) -> None:
+        """Copy the pattern's values, in its order."""
+        self._matrix.V = cvxopt.matrix(values[::-1].copy())
+
+    def factorise(self) -> None:
         try:
             cholmod.numeric(self._matrix, self._factor)
         except ArithmeticError as error:
@@ -39,9 +42,9 @@ class Cholesky:
 
     def solve(self, rhs: Floats) -> Floats:
         """Solve for (unknowns,) or (unknowns, columns)."""
-        columns = cvxopt.matrix(np.asfortranarray(rhs, dtype=float))
+        columns = cvxopt.matrix(np.asfortranarray(rhs[::-1], dtype=float))
         cholmod.solve(self._factor, columns)
-        return np.array(columns).reshape(rhs.shape)
+        return np.array(columns).reshape(rhs.shape)[::-1]
 
 
 def solve_once(matrix: sparse.sparray, rhs: Floats) -> Floats:
@@ -49,5 +52,6 @@ def solve_once(matrix: sparse.sparray, rhs: Floats) -> Floats:
     lower = sparse.csc_array(sparse.tril(matrix))
     lower.sum_duplicates()
     solver = Cholesky(lower)
-    solver.factorise(lower.data)
+    solver.set_values(lower.data)
+    solver.factorise()
     return solver.solve(rhs)

@@ -108,7 +108,8 @@ def multiplier_for_volume(
     """The ℓ at which a density that falls with ℓ uses the volume; `scale` is a rough ℓ."""
 
     def excess(exponent: float) -> float:
-        return elasticity.free.area @ density(scale * np.exp(exponent)) - elasticity.free_volume
+        used = elasticity.free.area @ density(scale * np.exp(exponent))
+        return float(used) - elasticity.free_volume
 
     # Where even a tiny ℓ leaves material over, the rest of the domain has no use for it.
     exponent = -60.0 if excess(-60) <= 0 else brentq(excess, -60, 60, xtol=1e-13)

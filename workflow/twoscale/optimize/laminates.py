@@ -17,7 +17,7 @@ def fit_finite_rank(elasticity: Elasticity, moments: Floats) -> Layout:
     lame = elasticity.problem.lame
     layers, load = finite_rank.optimal_layers(moments)
     multiplier = multiplier_for_volume(
-        elasticity, lambda price: finite_rank.density(load, price, lame), np.mean(load**2)
+        elasticity, lambda price: finite_rank.density(load, price, lame), float(np.mean(load**2))
     )
     theta = finite_rank.density(load, multiplier, lame)
     return Layout(finite_rank.stiffness(layers, theta, lame), theta, multiplier)
@@ -45,7 +45,7 @@ def fit_rank_two(elasticity: Elasticity, stress: Floats, shear: float) -> Layout
     lame = elasticity.problem.lame
     alpha, values = principal(stress)
     multiplier = multiplier_for_volume(
-        elasticity, lambda price: laminate.density(values, price, lame), np.mean(values**2)
+        elasticity, lambda price: laminate.density(values, price, lame), float(np.mean(values**2))
     )
     theta = laminate.density(values, multiplier, lame)
     return Layout(rotated(laminate.entries(values, theta, lame, shear), alpha), theta, multiplier)

@@ -7,6 +7,7 @@ import manifold3d
 import meshio
 import numpy as np
 import shapely
+from ezdxf.entities import LWPolyline
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.output.files import FilePath, atomic, write_text
@@ -32,7 +33,8 @@ def read_outline(path: FilePath, scale: Scale) -> BaseGeometry:
     """The area within a part's DXF file, scaled."""
     rings = [
         shapely.LinearRing((np.array(list(line.vertices())) - scale.origin) / scale.length)
-        for line in ezdxf.readfile(path).modelspace().query("LWPOLYLINE")
+        for line in ezdxf.readfile(path).modelspace()
+        if isinstance(line, LWPolyline)
     ]
     return areas_only(shapely.build_area(shapely.multilinestrings(rings)))
 
@@ -56,7 +58,8 @@ def _write_svg(rings: list[Floats], path: Path, units: str | None) -> None:
     write_text(
         path,
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{factor * width:.10g}mm" '
-        f'height="{factor * height:.10g}mm" viewBox="{x:.10g} {y:.10g} {width:.10g} {height:.10g}">\n'
+        f'height="{factor * height:.10g}mm" '
+        f'viewBox="{x:.10g} {y:.10g} {width:.10g} {height:.10g}">\n'
         f'<path fill-rule="evenodd" d="{data}"/>\n</svg>\n',
     )
 

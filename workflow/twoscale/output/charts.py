@@ -103,7 +103,7 @@ def comparison_chart(
         legend[label] = _line(left, cells, verified, number)
         _line(middle, cells, _positive(steps["eta_total"]), number)
         _line(right, cells, _positive(steps["gap_estimate"]), number)
-        if rows := beside.pop(run.name, None):
+        if rows := beside.pop(run.name, []):
             cells = [row["cells"] for row in rows]
             legend[f"as printed in the paper ({run.plan.strategy}, not verified)"] = _line(
                 left, cells, [row["J_printed"] for row in rows], number, **_PRINTED

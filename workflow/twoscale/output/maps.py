@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.colors import ListedColormap
+from matplotlib.tri import Triangulation
 
 from twoscale.estimate.results import LaminateRefinement, Step
 from twoscale.output.colours import SHADES, linear_scale, size_scale
@@ -95,10 +96,10 @@ def part_stress_map(run: Run, part: Part, settings: FigureSettings) -> Plot:
     sheet = Sheet(run, f"{run.name}: stress in the part", len(names), settings.dpi)
     for name, values in zip(names, stress, strict=True):
         axes = sheet.panel(f"{name}, " * (len(names) > 1) + f"peak {values.max():.3g}")
+        x, y = scale.to_user(check.points).T
         # Of Matplotlib's ways to fill triangles, only this one makes no object for each.
         painted = axes.tripcolor(
-            *scale.to_user(check.points).T,
-            check.triangles,
+            Triangulation(x, y, check.triangles),
             colours.position(at_nodes(area * values) / np.maximum(at_nodes(area), 1e-300)),
             shading="gouraud",
             cmap=ListedColormap(colours.palette[:SHADES] / 255),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
@@ -32,7 +33,7 @@ def problem_figure(problem: Problem, units: str, dpi: int = 150) -> Plot:
 
 def _draw(axes: Axes, problem: Problem) -> None:
     scale = problem.scale
-    legend: dict[str, object] = {}
+    legend: dict[str, Artist] = {}
     for area, colour, label in (
         (problem.region, "#e4e7eb", "domain"),
         (problem.solid, "#7d8590", "solid"),
@@ -61,7 +62,9 @@ def _draw(axes: Axes, problem: Problem) -> None:
         )  # fmt: skip
         axes.update_datalim(np.concatenate([tails, tips]))
     axes.autoscale_view()
-    axes.legend(legend.values(), legend, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)  # type: ignore[arg-type]
+    axes.legend(
+        legend.values(), list(legend), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
+    )
 
 
 def _arrows(problem: Problem, load: Load) -> tuple[Floats, Floats]:

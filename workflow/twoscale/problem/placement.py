@@ -48,7 +48,7 @@ class Placement:
                 "its ends coincide, and a point load or clamp has no finite compliance",
                 "Give the width that it acts on",
             )
-        parts = [self._leg(*leg, min(SNAP, length / 4)) for leg in legs]
+        parts = [self._leg(start, end, min(SNAP, length / 4)) for start, end in legs]
         on, inside = (np.concatenate(kind) for kind in zip(*parts, strict=True))
         found = lengths(on).sum() + lengths(inside).sum()
         if found < min(2 * SNAP, length / 2):

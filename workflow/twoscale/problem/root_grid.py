@@ -26,7 +26,7 @@ def default_cell_size(region: BaseGeometry, supports: tuple[Support, ...]) -> fl
 
     def misfit(count: int) -> tuple[int, float]:
         place = (straight - centred_origin(region, 1 / count)) * count
-        return np.count_nonzero(abs(place - np.rint(place)) > 1e-8), abs(np.log(count / usual))
+        return int((abs(place - np.rint(place)) > 1e-8).sum()), abs(np.log(count / usual))
 
     return 1 / min(range(int(np.ceil(0.75 * usual)), int(1.6 * usual) + 1), key=misfit)
 

@@ -53,7 +53,7 @@ def scaled_problem(scenario: model.ScenarioFile, outlines: Outlines) -> Problem:
             segments, tractions = _tractions(load, *_place(load, placement, scale), scale)
         loads.append(Load(segments.round(12), tractions, names.index(load.case)))
     totals = [lengths(load.segments) @ np.hypot(*load.tractions.T) for load in loads]
-    stress = float(np.bincount([load.case for load in loads], totals).max())
+    stress = _rounded(np.bincount([load.case for load in loads], totals).max())
 
     domain = scenario.domain
     if domain.cell_size is None:

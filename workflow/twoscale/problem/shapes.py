@@ -66,12 +66,15 @@ class Outlines:
     def _drawing(self, path: Path, layer: str | None) -> BaseGeometry:
         # The libraries are slow to import, and most scenarios have no drawing.
         if path.suffix.lower() == ".dxf":
-            from twoscale.problem.drawing.dxf import read_curves
+            from twoscale.problem.drawing import dxf
+
+            curves, millimetres = dxf.read_curves(path, layer)
         elif path.suffix.lower() == ".svg":
-            from twoscale.problem.drawing.svg import read_curves
+            from twoscale.problem.drawing import svg
+
+            curves, millimetres = svg.read_curves(path, layer, convert=self.units is not None)
         else:
             raise ScenarioError("", "this is neither a .dxf nor an .svg file", "Export it as one")
-        curves, millimetres = read_curves(path, layer, self.units is not None)
         if self.units is None:
             self.units = next((n for n, size in MILLIMETRES.items() if size == millimetres), None)
         factor = millimetres / MILLIMETRES[self.units] if millimetres and self.units else 1.0

@@ -85,8 +85,8 @@ def _check_held(problem: Problem, piece: BaseGeometry) -> None:
             if not held[:, column].any() and abs(resultants[case, column]) > 1e-7 * totals[case]
         ]
         motion = f"slide in {sliding[0]}" if sliding else "rotate"
-        load = f"case {problem.case_names[case]!r}" if len(totals) > 1 else "load"
-        cause = f"{what} is free to {motion}, and the {load} drives that rigid motion"
+        driver = f"case {problem.case_names[case]!r}" if len(totals) > 1 else "load"
+        cause = f"{what} is free to {motion}, and the {driver} drives that rigid motion"
         remedy = f"Add {sliding[0]} to a support's `fix`" if sliding else "Add a support elsewhere"
         raise ScenarioError("supports", cause, remedy)
 

@@ -23,7 +23,7 @@ _CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE
 _CONSTRUCTION = ("CENTER", "DASH", "HIDDEN", "PHANTOM", "DIVIDE", "DOT", "ACAD_ISO")
 
 
-def read_curves(path: Path, layer: str | None, _convert: bool) -> tuple[list[Floats], float | None]:
+def read_curves(path: Path, layer: str | None) -> tuple[list[Floats], float | None]:
     """Polylines in drawing units, and the millimetres in such a unit if the file says."""
     content = read_bytes(path, MAX_BYTES)
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
