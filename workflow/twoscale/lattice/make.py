@@ -1,5 +1,7 @@
 """From a two-scale design to the outline of a part."""
 
+from dataclasses import replace
+
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
@@ -8,7 +10,7 @@ from twoscale.lattice.least_width import with_least_width
 from twoscale.lattice.measures import shortcomings
 from twoscale.lattice.phases import fit_phases
 from twoscale.lattice.projection import project
-from twoscale.lattice.reshaping import reshape
+from twoscale.lattice.reshaping import reshape, solve_roughly
 from twoscale.lattice.results import PartError, PartRequest
 from twoscale.micro.table import CellTable
 from twoscale.optimize.results import Design
@@ -16,6 +18,9 @@ from twoscale.problem.scaled import Problem
 
 # The resolution limit, as a share of the longest side.
 LEAST_WIDTH = 0.002
+# Factors on the spacing, and shifts of the bars in periods, until a part is good enough.
+_ATTEMPTS = ((1.0, 0.0), (1.4, 0.5), (0.75, 0.5), (2.0, 0.0), (1.0, 0.5), (3.0, 0.5))
+_GOOD_ENOUGH = 1.05
 
 
 def make_part(
@@ -39,12 +44,22 @@ def make_part(
         raise PartError("part.spacing leaves no room for a bar and a hole. Raise it")
 
     least = float(np.clip(MARGIN * width / spacing, 0.02, problem.volume_fraction / 3 + 0.02))
-    design = with_least_width(problem, table, design, least)
+    design, compliance = with_least_width(problem, table, design, least)
     phases = fit_phases(problem, design, max(min(spacing / 6, 0.01), 0.004))
-    shape = reshape(demands, demands.repair(project(problem, phases, spacing, MARGIN * width)))
-    if missed := shortcomings(demands, shape):
+    best: tuple[float, BaseGeometry] | None = None
+    # With few bars, much depends on where they fall. A user's own spacing is kept.
+    for factor, shift in _ATTEMPTS[: 2 if width < 0.01 else None]:
+        period = request.spacing or factor * spacing
+        shifted = replace(phases, phases=phases.phases + shift * period)
+        shape = reshape(demands, demands.repair(project(problem, shifted, period, MARGIN * width)))
+        if not (missed := shortcomings(demands, shape)):
+            reached = solve_roughly(demands, shape).compliance
+            best = (reached, shape) if best is None or reached < best[0] else best
+            if reached < _GOOD_ENOUGH * compliance:
+                break
+    if best is None:
         raise PartError(f"{'; '.join(missed)}. Most likely {too_large}")
-    return shape
+    return best[1]
 
 
 def default_spacing(problem: Problem, demands: Demands) -> float:

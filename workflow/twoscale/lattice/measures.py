@@ -54,6 +54,7 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> list[str]:
         f"the part is in {pieces} pieces, not {wanted}": pieces == wanted,
         "the part leaves the domain": problem.region.buffer(slack).covers(shape),
         "a load has no material under it": grown.covers(demands.loaded),
+        "the part touches no support": not problem.supports or grown.intersects(demands.held),
         "a solid region is not solid": problem.solid.is_empty or grown.covers(problem.solid),
         "a bar is thinner than min_width": admits_disc(demands, shape, demands.width),
         "a hole is smaller than min_hole": smallest_hole(demands, shape) >= demands.hole,

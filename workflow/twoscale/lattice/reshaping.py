@@ -16,29 +16,43 @@ from twoscale.lattice.measures import VOLUME_TOLERANCE, admits_disc
 from twoscale.lattice.solid import Solid, mesh_outline
 from twoscale.problem.scaled import Floats
 
-STEPS = 14
+# A step changes the volume by at most this share, and is undone if it costs more than this factor.
+_VOLUME_STEP, _SETBACK = 0.04, 1.15
 # Above 2/3, a slender bar would swing from side to side.
 _DAMPING = 0.5
 # Shares of ℓ below which a bar of the least width is cut out; late in the run, only idle ones.
 _STARVED, _IDLE = 0.1, 0.025
 
 
+def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
+    size = min(2 * demands.width, 0.02)
+    return Solid(demands.problem, mesh_outline(demands.problem, shape, size), size)
+
+
 def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     """The best of the outlines on the way, brought to the volume."""
-    problem, best = demands.problem, (np.inf, shape)
-    for step in range(STEPS):
-        solid = Solid(problem, mesh_outline(problem, shape, 2 * demands.width), 2 * demands.width)
-        # Excess material counts against an outline in full, and missing material not for it.
-        score = solid.compliance * max(shape.area / problem.volume, 1) ** 2
-        if score < best[0]:
-            best = score, shape
-        if step < STEPS - 1:
-            shape = _Move(demands, shape, solid).improved(_STARVED if step < STEPS - 6 else _IDLE)
+    volume = demands.problem.volume
+    # A coarse part has further to go, and its steps are cheap.
+    steps = int(np.clip(2800 * demands.width, 14, 40))
+    solid, boldness, best = solve_roughly(demands, shape), 1.0, (np.inf, shape)
+    for step in range(steps + 1):
+        # Excess material counts heavily against an outline, and missing material not for it.
+        score = solid.compliance * max(shape.area / volume, 1) ** 6
+        best = min(best, (score, shape), key=lambda pair: pair[0])
+        if step == steps:
+            break
+        starved = _STARVED if step < steps - 6 else _IDLE
+        trial = _Move(demands, shape, solid, boldness).improved(starved * boldness**2)
+        solved = solve_roughly(demands, trial)
+        if solved.compliance * trial.area**2 < _SETBACK * solid.compliance * shape.area**2:
+            shape, solid, boldness = trial, solved, min(1.4 * boldness, 1)
+        else:
+            boldness /= 2
     shape = best[1]
     for _ in range(8):
         if not admits_disc(demands, shape, demands.width):
             shape = demands.widen_necks(shape)
-        elif abs(shape.area / problem.volume - 1) > VOLUME_TOLERANCE / 3:
+        elif abs(shape.area / volume - 1) > VOLUME_TOLERANCE / 3:
             shape = _Move(demands, shape, None).improved()
         else:
             break
@@ -48,7 +62,7 @@ def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
 class _Move:
     """One step of an outline. Without a solution it only corrects the volume."""
 
-    def __init__(self, demands: Demands, shape: BaseGeometry, solid: Solid | None) -> None:
+    def __init__(self, demands: Demands, shape: BaseGeometry, solid: Solid | None, boldness: float = 1.0) -> None:
         self.demands, self.shape, width = demands, shape, demands.width
         self.contour = contour = Contour(shape, 0.6 * width)
         self.half_width = contour.room(-1, 4 * width)
@@ -61,6 +75,7 @@ class _Move:
         self.most = np.minimum(0.8 * contour.room(1, 2 * width), width) * ~self.at_rim
         self.least = np.maximum(MARGIN * width / 2 - self.half_width, -width)
         self.least = np.minimum(np.where(fixed, np.maximum(self.least, 0), self.least), self.most)
+        self.boldness = boldness
         self.solid, self.load = solid, np.ones(len(points))
         if solid:
             energy = solid.energy(points - 0.1 * width * normal)
@@ -74,7 +89,9 @@ class _Move:
         ripple = ((2 * smooth - contour.smoothed(smooth, 0.8) - points) * contour.normal).sum(
             axis=1
         )
-        wanted = self.demands.problem.volume - self._moved(0 * ripple).area
+        limit = self.boldness * _VOLUME_STEP * self.shape.area
+        goal = np.clip(self.demands.problem.volume, self.shape.area - limit, self.shape.area + limit)
+        wanted = goal - self._moved(0 * ripple).area
         cut = shapely.Polygon()
         if starved:
             cut = self._starved(self._level(ripple, wanted), starved)
@@ -91,7 +108,7 @@ class _Move:
     def _offsets(self, ripple: Floats, level: float) -> Floats:
         ratio = np.clip(self.load / level - 1, -1, 1.5)
         reach = self.contour.smoothed(self.half_width, 1.5)
-        return np.clip(_DAMPING * reach * ratio + ripple, self.least, self.most)
+        return np.clip(self.boldness * _DAMPING * reach * ratio + ripple, self.least, self.most)
 
     def _level(self, ripple: Floats, wanted: float) -> float:
         """The √ℓ at which the move adds this area, or comes nearest to it."""
@@ -112,7 +129,7 @@ class _Move:
         axis = contour.points - self.half_width[:, None] * contour.normal
         share = np.maximum(contour.smoothed(self.solid.energy(axis), 1.5), self.load**2) / level**2
         thin = self.half_width < 0.62 * width
-        chosen = thin & (share < starved) | (self.half_width < 2 * width) & (share < _IDLE)
+        chosen = thin & (share < starved) | (self.half_width < 2 * width) & (share < min(starved, _IDLE))
         discs = shapely.buffer(
             shapely.points(axis[chosen]), 1.1 * self.half_width[chosen], quad_segs=2
         )

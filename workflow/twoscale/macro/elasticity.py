@@ -14,7 +14,7 @@ from twoscale.macro.rigid import anchors, free_motions
 from twoscale.macro.solver import Cholesky
 from twoscale.macro.space import RIM, Space
 from twoscale.micro.tensors import VON_MISES, contract, isotropic
-from twoscale.problem.scaled import Floats, Ints, Problem, rigid_motions
+from twoscale.problem.scaled import Floats, Problem, rigid_motions
 
 # The stiffness, relative to the solid, that keeps a sliver's matrix positive definite.
 SLIVER_STIFFNESS = 1e-9
@@ -61,7 +61,6 @@ class Elasticity:
         self.space = space = Space(tree)
         # From a cell's unknowns, the rim first, to the values at its own nodes.
         self._spread = np.kron(space.constraints[:, :, _CENTRE_LAST], np.eye(2))
-        self._unknowns: Ints = (2 * space.nodes[..., None] + np.arange(2)).reshape(-1, 16)
         self._loaded, forces = force_vectors(problem, tree)
         self._nodal_forces = forces
         self._forces = np.einsum(
@@ -119,10 +118,12 @@ class Elasticity:
     def _displacements(self, centre: Floats) -> Floats:
         """Nodal values (columns, cells, 9, 2) for every column of forces."""
         at_centre = np.einsum("lci,cij->lcj", self._forces[..., 16:], centre[self._loaded])
-        rhs = np.zeros((len(self._forces), 2 * len(self.space.points)))
+        nodes = self.space.nodes
+        rhs = np.zeros((len(self._forces), len(self.space.points), 2))
         for column, forces in zip(rhs, self._forces[..., :16] - at_centre[..., :16], strict=True):
-            np.add.at(column, self._unknowns[self._loaded], forces)
-        rim = self._solver.solve(rhs.T).T[:, self._unknowns]
+            np.add.at(column, nodes[self._loaded], forces.reshape(-1, 8, 2))
+        solved = self._solver.solve(rhs.reshape(len(rhs), -1).T).T.reshape(rhs.shape)
+        rim = solved[:, nodes].reshape(len(rhs), -1, 16)
         middle = -np.einsum("cij,lcj->lci", centre[..., :16], rim)
         middle[:, self._loaded] += at_centre[..., 16:]
         values = np.concatenate([rim, middle], axis=2)

@@ -1,11 +1,15 @@
 """Sparse Cholesky by CHOLMOD. Nothing else in the package knows which library solves."""
 
+import ctypes
+
 import cvxopt
 import numpy as np
 from cvxopt import cholmod
 from scipy import sparse
 
 from twoscale.problem.scaled import Floats
+
+_HUGE = 1_000_000
 
 
 class Cholesky:
@@ -33,6 +37,8 @@ class Cholesky:
         self._matrix.V = cvxopt.matrix(values[::-1].copy())
 
     def factorise(self) -> None:
+        if self._matrix.size[0] > _HUGE:
+            _return_free_memory()
         try:
             cholmod.numeric(self._matrix, self._factor)
         except ArithmeticError as error:
@@ -45,6 +51,12 @@ class Cholesky:
         columns = cvxopt.matrix(np.asfortranarray(rhs[::-1], dtype=float))
         cholmod.solve(self._factor, columns)
         return np.array(columns).reshape(rhs.shape)[::-1]
+
+
+def _return_free_memory() -> None:
+    """glibc keeps what smaller arrays have freed, which a huge factor cannot use."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def solve_once(matrix: sparse.sparray, rhs: Floats) -> Floats:

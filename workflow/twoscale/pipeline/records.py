@@ -39,8 +39,9 @@ def finished(outcomes: Sequence[StepOutcome]) -> tuple[tuple[Step, ...], str]:
 
 def progress_line(name: str, problem: Problem, step: Step) -> str:
     compliance = problem.scale.compliance * step.compliance_verified
+    gap = step.gap.estimate
     line = (
         f"{name}: step {step.index}, {len(step.area):,} cells, compliance {compliance:.6g}, "
-        f"gap {100 * step.gap.estimate / step.compliance_verified:.2f} %"
+        f"gap {100 * gap / (step.compliance_verified - gap):.2f} %"
     )
     return line if step.convergence.converged else f"{line} (the optimiser did not converge)"
