@@ -142,3 +142,13 @@ def test_the_adaptive_laminate_beats_the_uniform_one(cantilever):
     assert adaptive.cells[-1] <= 512
     assert adaptive.compliance[-1] < laminate_on_grid(cantilever, 2).compliance
     assert adaptive.density @ adaptive.tree.size**2 == pytest.approx(0.25)
+
+
+def test_moving_the_outline_across_the_grid_changes_little(cantilever, table):
+    verified = [
+        run(replace(cantilever, cell_size=1 / 32, grid_origin=(shift, shift / 3)), table, 0)[
+            0
+        ].compliance_verified
+        for shift in (0.0, 1e-7, 0.011)
+    ]
+    assert np.ptp(verified) < 0.01 * min(verified)

@@ -82,6 +82,12 @@ def test_dxf_as_cad_programs_save_it(tmp_path, draw):
     assert_is_plate(read(save(tmp_path, draw)).region)
 
 
+def test_dxf_with_padded_lines(tmp_path):
+    path = save(tmp_path, loose)
+    path.write_bytes(path.read_bytes().replace(b"\n", b"  \r\n"))
+    assert_is_plate(read(path).region)
+
+
 def test_dxf_units_and_binary_form(tmp_path):
     path = save(tmp_path, loose, units=1, fmt="bin")
     assert read(path).region.area == pytest.approx(AREA * 25.4**2, rel=1e-4)

@@ -61,6 +61,13 @@ def cluster(monkeypatch):
     ports = free_port(), free_port()
     (state / "slurm.conf").write_text(CONFIG.format(host=host, ports=ports, state=state))
     monkeypatch.setenv("SLURM_CONF", str(state / "slurm.conf"))
+    # The executor clears SLURM_CONF, and without it a command would search the network for one.
+    (state / "bin").mkdir()
+    for name in ("srun", "sbatch", "squeue", "scontrol", "scancel", "sinfo", "sacct", "sacctmgr"):
+        script = f'#!/bin/sh\nSLURM_CONF={state}/slurm.conf exec {shutil.which(name)} "$@"\n'
+        (state / "bin" / name).write_text(script)
+        (state / "bin" / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{state / 'bin'}:{os.environ['PATH']}")
     files = {"socket": "munge.socket", "key-file": "key", "pid-file": "pid", "seed-file": "seed"}
     options = [f"--{option}={state / name}" for option, name in files.items()]
     daemons = [subprocess.Popen(["munged", "--foreground", "--force", *options])]

@@ -11,7 +11,9 @@ from twoscale.problem.scaled import Problem
 _ROUNDS, _SOLVES = 3, 6
 
 
-def with_least_width(problem: Problem, table: CellTable, design: Design, least: float) -> tuple[Design, float]:
+def with_least_width(
+    problem: Problem, table: CellTable, design: Design, least: float
+) -> tuple[Design, float]:
     """Cells that use under half the least width become void, and after each round those that
     would rather be void than keep the least width. Also returns the compliance."""
     elasticity = Elasticity(problem, design.tree)

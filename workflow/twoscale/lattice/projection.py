@@ -13,6 +13,13 @@ from twoscale.problem.shapes import areas_only
 _PIXELS_PER_WIDTH = 3
 
 
+def where_positive(x: Floats, y: Floats, level: Floats) -> BaseGeometry:
+    """The area in which a field on a grid, indexed [x, y], is above 0."""
+    filled = contourpy.contour_generator(x, y, level.T, fill_type="OuterOffset").filled(0, 1e30)
+    rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*filled, strict=True)]
+    return shapely.union_all([shapely.Polygon(outer, holes).buffer(0) for outer, *holes in rings])
+
+
 def project(problem: Problem, fields: Phases, spacing: float, width: float) -> BaseGeometry:
     """Bars at least `width` wide, inside a rim that ties their ends together."""
     pixel = width / _PIXELS_PER_WIDTH
@@ -22,11 +29,8 @@ def project(problem: Problem, fields: Phases, spacing: float, width: float) -> B
     def sampled(values: Floats, shift: float) -> Floats:
         return ndimage.map_coordinates(values, place - shift, order=1, mode="nearest")
 
-    def where_positive(level: Floats) -> BaseGeometry:
-        filled = contourpy.contour_generator(x, y, level.T, fill_type="OuterOffset").filled(0, 1e30)
-        rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*filled, strict=True)]
-        polygons = [shapely.Polygon(outer, holes).buffer(0) for outer, *holes in rings]
-        return shapely.union_all(polygons).simplify(width / 50)
+    def area_of(level: Floats) -> BaseGeometry:
+        return where_positive(x, y, level).simplify(width / 50)
 
     present = (fields.widths.max(axis=0) > 0.015).astype(float)
     depth = sampled(ndimage.gaussian_filter(fields.seam * 1.0, 0.7), 0.5) * width - 0.6 * width
@@ -40,6 +44,6 @@ def project(problem: Problem, fields: Phases, spacing: float, width: float) -> B
         turns = sampled(phase, 0) / spacing
         half = np.maximum(np.where(share > 0.95, 1.1, share) * period, width) / 2
         depth = np.maximum(depth, half - abs(turns - np.rint(turns)) * period)
-    body = where_positive(sampled(ndimage.gaussian_filter(present, 1.0), 0.5) - 0.5)
+    body = area_of(sampled(ndimage.gaussian_filter(present, 1.0), 0.5) - 0.5)
     body = areas_only(body.intersection(problem.region))
-    return areas_only(body.difference(body.buffer(-width).difference(where_positive(depth))))
+    return areas_only(body.difference(body.buffer(-width).difference(area_of(depth))))

@@ -62,7 +62,9 @@ def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
 class _Move:
     """One step of an outline. Without a solution it only corrects the volume."""
 
-    def __init__(self, demands: Demands, shape: BaseGeometry, solid: Solid | None, boldness: float = 1.0) -> None:
+    def __init__(
+        self, demands: Demands, shape: BaseGeometry, solid: Solid | None, boldness: float = 1.0
+    ) -> None:
         self.demands, self.shape, width = demands, shape, demands.width
         self.contour = contour = Contour(shape, 0.6 * width)
         self.half_width = contour.room(-1, 4 * width)
@@ -90,7 +92,9 @@ class _Move:
             axis=1
         )
         limit = self.boldness * _VOLUME_STEP * self.shape.area
-        goal = np.clip(self.demands.problem.volume, self.shape.area - limit, self.shape.area + limit)
+        goal = np.clip(
+            self.demands.problem.volume, self.shape.area - limit, self.shape.area + limit
+        )
         wanted = goal - self._moved(0 * ripple).area
         cut = shapely.Polygon()
         if starved:
@@ -129,7 +133,9 @@ class _Move:
         axis = contour.points - self.half_width[:, None] * contour.normal
         share = np.maximum(contour.smoothed(self.solid.energy(axis), 1.5), self.load**2) / level**2
         thin = self.half_width < 0.62 * width
-        chosen = thin & (share < starved) | (self.half_width < 2 * width) & (share < min(starved, _IDLE))
+        chosen = thin & (share < starved) | (self.half_width < 2 * width) & (
+            share < min(starved, _IDLE)
+        )
         discs = shapely.buffer(
             shapely.points(axis[chosen]), 1.1 * self.half_width[chosen], quad_segs=2
         )

@@ -49,7 +49,8 @@ def _load(content: bytes) -> Drawing:
         return Drawing.load(binary_tags_loader(content))
     if b"\0" in content[:8] or content.startswith(b"\xef\xbb\xbf"):
         content = decode(content).encode()
-    return recover.read(io.BytesIO(b"\n".join(content.strip().splitlines()) + b"\n"))[0]
+    lines = b"".join(line.rstrip() + b"\n" for line in content.strip().splitlines())
+    return recover.read(io.BytesIO(lines))[0]
 
 
 class _Reader:

@@ -1,0 +1,91 @@
+"""Compare the cantilever's part with pyMOTO's SIMP, on one thread.
+
+    .venv/bin/pip install "pymoto[fast]"
+    .venv/bin/python scripts/benchmark_simp.py
+
+Both times run from the scenario to an outline. The part's own check scores both outlines.
+"""
+
+import time
+from pathlib import Path
+
+import numpy as np
+import pymoto
+from scipy.optimize import brentq
+from shapely.geometry.base import BaseGeometry
+from threadpoolctl import threadpool_limits
+
+from twoscale.estimate.loop import first_step, next_step
+from twoscale.lattice.check import check_part
+from twoscale.lattice.make import make_part
+from twoscale.lattice.projection import where_positive
+from twoscale.lattice.results import PartRequest
+from twoscale.micro.table import tabulate
+from twoscale.problem.reading import Scenario, read_scenario
+from twoscale.problem.scaled import Problem
+
+SCENARIO = Path(__file__).parents[1] / "config" / "scenarios" / "cantilever.yaml"
+REQUEST = PartRequest(min_width=0.005)
+NX, NY = 480, 240
+
+
+def two_scale_outline(scenario: Scenario) -> BaseGeometry:
+    problem, table = scenario.problem, tabulate(scenario.problem.lame)
+    step = first_step(problem, table, scenario.plan)
+    while step.index < scenario.settings.refinement.steps and not step.stop_reason:
+        if (finer := next_step(problem, table, scenario.plan, step)) is None:
+            break
+        step = finer
+    return make_part(problem, table, step.design, REQUEST)
+
+
+def simp_outline(problem: Problem) -> BaseGeometry:
+    """Penalty 3, a density filter as wide as the least bar, and pyMOTO's own stopping rule."""
+    grid = pymoto.VoxelDomain(NX, NY, unitx=1 / NX, unity=1 / NX)
+    left, right = (grid.get_nodenumber(side, np.arange(NY + 1)) for side in (0, NX))
+    low, high = np.sort(problem.loads[0].segments[0, :, 1]) * NX
+    share = np.clip(np.minimum(np.arange(NY + 1) - low, high - np.arange(NY + 1)) + 0.5, 0, 1)
+    force = np.zeros(2 * grid.nnodes)
+    force[2 * right + 1] = -share / share.sum()
+    poisson = problem.lame / (2 * problem.lame + 2)
+
+    design = pymoto.Signal("design", np.full(grid.nel, problem.volume_fraction))
+    with pymoto.Network() as network:
+        density = pymoto.DensityFilter(grid, radius=REQUEST.min_width * NX)(design)
+        modulus = pymoto.MathExpression("1e-9 + inp0^3")(density)
+        matrix = pymoto.AssembleStiffness(
+            grid, bc=np.r_[2 * left, 2 * left + 1], poisson_ratio=poisson, plane="strain"
+        )(modulus)
+        solve = pymoto.LinSolve(symmetric=True, positive_definite=True)
+        compliance = pymoto.EinSum("i,i->")(solve(matrix, force), force)
+    pymoto.minimize_oc(design, compliance, network, maxit=300)
+    print("pyMOTO's solver:", type(getattr(solve.solver, "solver", solve.solver)).__name__)
+
+    field = np.pad(density.state.reshape(NY, NX).T, 1, mode="edge")
+    x, y = ((np.arange(count + 2) - 0.5) / NX for count in (NX, NY))
+
+    def cut(level: float) -> BaseGeometry:
+        return where_positive(x, y, field - level).simplify(1e-4).intersection(problem.region)
+
+    return cut(brentq(lambda level: cut(level).area - problem.volume, 0.05, 0.95, xtol=1e-4))
+
+
+if __name__ == "__main__":
+    cantilever = read_scenario(SCENARIO)
+    scores = []
+    with threadpool_limits(1):
+        for name, make in (
+            ("twoscale", lambda: two_scale_outline(cantilever)),
+            ("SIMP", lambda: simp_outline(cantilever.problem)),
+        ):
+            start = time.process_time()
+            outline = make()
+            seconds = time.process_time() - start
+            check = check_part(cantilever.problem, outline, REQUEST)
+            scores.append((seconds, check.compliance))
+            print(
+                f"{name}: {seconds:.0f} s, J = {check.compliance * cantilever.problem.scale.compliance:.5f},"
+            )
+            print(f"  volume fraction {check.volume_fraction:.4f}", *check.remarks, sep="; ")
+    sooner, softer = np.divide(scores[1], scores[0])
+    print(f"twoscale is {sooner:.1f} times sooner, at {1 / softer:.3f} of SIMP's compliance")
