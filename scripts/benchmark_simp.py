@@ -7,6 +7,8 @@ Both times run from the scenario to an outline. The part's own check scores both
 """
 
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,14 +31,14 @@ REQUEST = PartRequest(min_width=0.005)
 NX, NY = 480, 240
 
 
-def two_scale_outline(scenario: Scenario) -> BaseGeometry:
-    problem, table = scenario.problem, tabulate(scenario.problem.lame)
+def two_scale_outline(scenario: Scenario, table_nodes: int, request: PartRequest) -> BaseGeometry:
+    problem, table = scenario.problem, tabulate(scenario.problem.lame, table_nodes)
     step = first_step(problem, table, scenario.plan)
     while step.index < scenario.settings.refinement.steps and not step.stop_reason:
         if (finer := next_step(problem, table, scenario.plan, step)) is None:
             break
         step = finer
-    return make_part(problem, table, step.design, REQUEST)
+    return make_part(problem, table, step.design, request)
 
 
 def simp_outline(problem: Problem) -> BaseGeometry:
@@ -70,22 +72,26 @@ def simp_outline(problem: Problem) -> BaseGeometry:
     return cut(brentq(lambda level: cut(level).area - problem.volume, 0.05, 0.95, xtol=1e-4))
 
 
+def score(name: str, problem: Problem, make: Callable[[], BaseGeometry]) -> tuple[float, float]:
+    start = time.process_time()
+    outline = make()
+    seconds = time.process_time() - start
+    check = check_part(problem, outline, REQUEST)
+    compliance = check.compliance * problem.scale.compliance
+    print(f"{name}: {seconds:.1f} s, J = {compliance:.5f}, volume {check.volume_fraction:.4f}")
+    return seconds, compliance
+
+
 if __name__ == "__main__":
     cantilever = read_scenario(SCENARIO)
-    scores = []
+    shallow = read_scenario(SCENARIO, {"refinement": {"steps": 2}})
+    settings = {
+        "default settings": lambda: two_scale_outline(cantilever, 25, REQUEST),
+        "fast settings": lambda: two_scale_outline(shallow, 7, replace(REQUEST, spacing=0.1)),
+    }
     with threadpool_limits(1):
-        for name, make in (
-            ("twoscale", lambda: two_scale_outline(cantilever)),
-            ("SIMP", lambda: simp_outline(cantilever.problem)),
-        ):
-            start = time.process_time()
-            outline = make()
-            seconds = time.process_time() - start
-            check = check_part(cantilever.problem, outline, REQUEST)
-            scores.append((seconds, check.compliance))
-            print(
-                f"{name}: {seconds:.0f} s, J = {check.compliance * cantilever.problem.scale.compliance:.5f},"
-            )
-            print(f"  volume fraction {check.volume_fraction:.4f}", *check.remarks, sep="; ")
-    sooner, softer = np.divide(scores[1], scores[0])
-    print(f"twoscale is {sooner:.1f} times sooner, at {1 / softer:.3f} of SIMP's compliance")
+        ours = {name: score(name, cantilever.problem, make) for name, make in settings.items()}
+        theirs = score("SIMP", cantilever.problem, lambda: simp_outline(cantilever.problem))
+    for name, (seconds, compliance) in ours.items():
+        sooner, ratio = theirs[0] / seconds, compliance / theirs[1]
+        print(f"{name}: {sooner:.1f} times sooner, at {ratio:.3f} of SIMP's compliance")
