@@ -47,7 +47,8 @@ def smallest_hole(demands: Demands, shape: BaseGeometry) -> float:
 def shortcomings(demands: Demands, shape: BaseGeometry) -> list[str]:
     problem, slack = demands.problem, 1e-3 * demands.width
     excess = shape.area / problem.volume - 1
-    pieces, wanted = (shapely.get_num_geometries(area) for area in (shape, problem.region))
+    pieces = shapely.get_num_geometries(shape)
+    wanted = shapely.intersects(shapely.get_parts(problem.region), shape).sum()
     grown = shape.buffer(slack)
     tests = {
         f"the part's volume is off by {excess:+.1%}": abs(excess) <= VOLUME_TOLERANCE,

@@ -121,7 +121,7 @@ class _Move:
         def excess(factor: float) -> float:
             return float(self.contour.length @ self._offsets(ripple, factor * usual) - wanted)
 
-        low, high = 0.4, 2.5
+        low, high = 0.02, 2.5
         if excess(low) <= 0 or excess(high) >= 0:
             return float(usual * (low if excess(low) <= 0 else high))
         return float(usual * brentq(excess, low, high, xtol=1e-6))
