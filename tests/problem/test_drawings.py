@@ -148,7 +148,8 @@ def svg(folder, body, size='width="130mm" height="50mm" viewBox="0 0 130 50"', b
     [
         PATH + HOLE + '<text x="3" y="4">plate</text><image href="photo.png"/>',
         PATH + HOLE + '<g style="display:none"><rect width="9" height="99"/></g>',
-        f'<g transform="translate(5,0) scale(2)"><g transform="matrix(.5 0 0 .5 -2.5 0)">{PATH}</g></g>'
+        '<g transform="translate(5,0) scale(2)">'
+        f'<g transform="matrix(.5 0 0 .5 -2.5 0)">{PATH}</g></g>'
         '<circle transform="rotate(90) scale(1,-1)" cx="38" cy="20" r="8"/>',
         '<defs><circle id="hole" r="8"/></defs><use href="#hole" x="20" y="38"/>' + PATH,
     ],

@@ -98,7 +98,7 @@ REFUSED = {
     "NaN": (edited("-1000", ".nan"), "loads[0].force[1]: NaN"),
     "truth value": (edited("thickness: 5", "thickness: true"), "material.thickness"),
     "misspelt": (edited("volume_fraction", "volume_fracton"), "Write `volume_fraction`"),
-    "misspelt inside": (edited("poisson", "poison"), "material.poison: unknown key. Write `poisson`"),
+    "nested typo": (edited("poisson", "poison"), "material.poison: unknown key. Write `poisson`"),
     "repeated": (TEXT + "volume_fraction: 0.4\n", "volume_fraction: the key is repeated (line 10)"),
     "comma alone": (edited("fraction: 0.5", "fraction: 0,5"), "decimal comma"),
     "comma in mapping": (edited("0.3", "0,3"), "material.poisson: a decimal comma"),

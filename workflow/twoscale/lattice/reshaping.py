@@ -72,16 +72,22 @@ class _Move:
         self.at_rim = ~shapely.contains_xy(
             demands.problem.region, *(points + 1e-2 * width * normal).T
         )
-        fixed = shapely.contains_xy(demands.kept, *(points - 0.1 * width * normal).T)
-        fixed |= shapely.dwithin(demands.held, shapely.points(points), 1e-2 * width)
-        self.most = np.minimum(0.8 * contour.room(1, 2 * width), width) * ~self.at_rim
-        self.least = np.maximum(MARGIN * width / 2 - self.half_width, -width)
-        self.least = np.minimum(np.where(fixed, np.maximum(self.least, 0), self.least), self.most)
-        self.boldness = boldness
-        self.solid, self.load = solid, np.ones(len(points))
+        self.solid, self.boldness = solid, boldness
+        self.load: Floats = np.ones(len(points))
         if solid:
-            energy = solid.energy(points - 0.1 * width * normal)
-            self.load = contour.smoothed(np.sqrt(energy), 1.5)
+            load = np.sqrt(solid.energy(points - 0.1 * width * normal))
+            # A thick member moves further, so it needs a smoother load.
+            thick = np.clip(self.half_width / (2 * width) - 1, 0, 1)
+            self.load = thick * contour.smoothed(load, 4) + (1 - thick) * contour.smoothed(
+                load, 1.5
+            )
+        # A foot stays on its support, unless it bears next to nothing.
+        fixed = shapely.dwithin(demands.held, shapely.points(points), 1e-2 * width)
+        fixed &= self.load > 0.3 * np.median(self.load)
+        fixed |= shapely.contains_xy(demands.kept, *(points - 0.1 * width * normal).T)
+        self.most = np.minimum(0.8 * contour.room(1, 2 * width), width) * ~self.at_rim
+        least = np.maximum(MARGIN * width / 2 - self.half_width, -width)
+        self.least = np.minimum(np.where(fixed, np.maximum(least, 0), least), self.most)
 
     def improved(self, starved: float = 0.0) -> BaseGeometry:
         contour, width = self.contour, self.demands.width

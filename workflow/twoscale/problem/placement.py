@@ -86,11 +86,10 @@ class Placement:
             (self._edges - start) @ tangent,
             (self._edges - start) @ (tangent[::-1] * [-1, 1]),
         )
-        run = np.diff(along)
-        parallel = (abs(np.diff(across)) < 0.1 * abs(run))[:, 0]
-        edges, along, across, run = (a[parallel] for a in (self._edges, along, across, run))
+        parallel = (abs(np.diff(across)) < 0.1 * abs(np.diff(along)))[:, 0]
+        edges, along, across = self._edges[parallel], along[parallel], across[parallel]
         within = along.clip(0, length)
-        share = (within - along[:, :1]) / run
+        share = (within - along[:, :1]) / np.diff(along)
         near = (abs(across[:, :1] + share * np.diff(across)) < reach).all(axis=1)
         near &= abs(np.diff(within))[:, 0] > 1e-10
         on = (edges[:, :1] + share[..., None] * np.diff(edges, axis=1))[near]

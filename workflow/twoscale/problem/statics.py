@@ -52,7 +52,7 @@ def _on(shape: BaseGeometry, points: Floats) -> Bools:
 
 def _check_held(problem: Problem, piece: BaseGeometry) -> None:
     """The supports must stop every rigid motion of this piece that a load case drives."""
-    rows = [np.zeros((0, 3))]
+    rows: list[Floats] = [np.zeros((0, 3))]
     for support in problem.supports:
         segments = support.segments[_on(piece, support.segments.mean(axis=1))]
         points = segments.reshape(-1, 2)
