@@ -1,4 +1,4 @@
-"""The laminate model on adaptive meshes, for the paper's comparison figure."""
+"""The finite-rank laminate on adaptive meshes, for the paper's comparison figure."""
 
 import numpy as np
 

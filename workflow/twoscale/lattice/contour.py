@@ -37,14 +37,17 @@ class Contour:
     def room(self, side: int, most: float) -> Floats:
         """The radius of the largest circle that touches each point from outside (side 1) or inside
         (side −1) and meets a wall opposite. Walls to the side, as in a corner, do not count."""
-        direction, radius = side * self.normal, np.full(len(self.points), most)
+        radius, shrinking = np.full(len(self.points), most), np.arange(len(self.points))
         for _ in range(6):
-            nearest = self._dense.query(self.points + radius[:, None] * direction)[1]
-            chord = self._dense.data[nearest] - self.points
+            points, direction = self.points[shrinking], side * self.normal[shrinking]
+            nearest = self._dense.query(points + radius[shrinking, None] * direction)[1]
+            chord = self._dense.data[nearest] - points
             length, depth = np.hypot(*chord.T), (chord * direction).sum(axis=1)
-            opposite = depth > 0.6 * length + 1e-9 * most
-            opposite &= length > 0.3 * self.length
-            radius[opposite] = np.minimum(radius, length**2 / (2 * depth + 1e-300))[opposite]
+            smaller = length**2 / (2 * abs(depth) + 1e-300)
+            opposite = (depth > 0.6 * length) & (length > 0.3 * self.length[shrinking])
+            opposite &= smaller < 0.999 * radius[shrinking]
+            shrinking = shrinking[opposite]
+            radius[shrinking] = smaller[opposite]
         return radius
 
     def shape(self, points: Floats) -> BaseGeometry:

@@ -59,6 +59,12 @@ class Demands:
         shape = areas_only(rounded.union(self.kept).intersection(region), 1e-3 * self.width**2)
         return self._fill_small_holes(self._join(shape))
 
+    def without_toes(self, shape: BaseGeometry) -> BaseGeometry:
+        """Cut off the thin strips that run from a bar's foot along a support."""
+        band = self.held.buffer(1.5 * self.width)
+        body = shape.difference(band).buffer(1.8 * self.width)
+        return self.repair(shape.difference(band.difference(body)))
+
     def widen_necks(self, shape: BaseGeometry) -> BaseGeometry:
         """Opening keeps the waist between two discs that overlap; this fills it."""
         contour = Contour(shape, 0.2 * self.width)

@@ -17,11 +17,11 @@ from twoscale.lattice.solid import Solid, mesh_outline
 from twoscale.problem.scaled import Floats
 
 # A step changes the volume by at most this share, and is undone if it costs more than this factor.
-_VOLUME_STEP, _SETBACK = 0.04, 1.15
+_VOLUME_STEP, _SETBACK = 0.04, 1.05
 # Above 2/3, a slender bar would swing from side to side.
 _DAMPING = 0.5
 # Shares of ℓ below which a bar of the least width is cut out; late in the run, only idle ones.
-_STARVED, _IDLE = 0.1, 0.025
+_STARVED, _IDLE = 0.15, 0.025
 
 
 def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
@@ -36,8 +36,9 @@ def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     steps = int(np.clip(2800 * demands.width, 14, 40))
     solid, boldness, best = solve_roughly(demands, shape), 1.0, (np.inf, shape)
     for step in range(steps + 1):
-        # Excess material counts heavily against an outline, and missing material not for it.
-        score = solid.compliance * max(shape.area / volume, 1) ** 6
+        # A little volume more or less is easily corrected; a larger excess is not.
+        excess = shape.area / volume
+        score = solid.compliance * max(excess, 0.99) * max(excess - 0.01, 1) ** 5
         best = min(best, (score, shape), key=lambda pair: pair[0])
         if step == steps:
             break
@@ -49,6 +50,12 @@ def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
         else:
             boldness /= 2
     shape = best[1]
+    trimmed = demands.without_toes(shape)
+    if (
+        solve_roughly(demands, trimmed).compliance
+        < 1.002 * solve_roughly(demands, shape).compliance
+    ):
+        shape = trimmed
     for _ in range(8):
         if not admits_disc(demands, shape, demands.width):
             shape = demands.widen_necks(shape)
@@ -73,6 +80,7 @@ class _Move:
             demands.problem.region, *(points + 1e-2 * width * normal).T
         )
         self.solid, self.boldness = solid, boldness
+        self.stride = boldness * _DAMPING * contour.smoothed(self.half_width, 1.5)
         self.load: Floats = np.ones(len(points))
         if solid:
             load = np.sqrt(solid.energy(points - 0.1 * width * normal))
@@ -117,8 +125,7 @@ class _Move:
 
     def _offsets(self, ripple: Floats, level: float) -> Floats:
         ratio = np.clip(self.load / level - 1, -1, 1.5)
-        reach = self.contour.smoothed(self.half_width, 1.5)
-        return np.clip(self.boldness * _DAMPING * reach * ratio + ripple, self.least, self.most)
+        return np.clip(self.stride * ratio + ripple, self.least, self.most)
 
     def _level(self, ripple: Floats, wanted: float) -> float:
         """The √ℓ at which the move adds this area, or comes nearest to it."""
