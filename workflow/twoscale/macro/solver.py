@@ -16,25 +16,24 @@ class Cholesky:
     """Factorises matrices of one pattern: a CSC lower triangle with sorted rows.
 
     The symbolic factorisation is kept. With `ordered`, the given order of the unknowns is used
-    unless CHOLMOD's own is better. CHOLMOD gets the matrix back to front, as an upper triangle,
-    of which it makes one working copy fewer.
+    unless CHOLMOD's own is better.
     """
 
     def __init__(self, pattern: sparse.csc_array, ordered: bool = False) -> None:
-        size = pattern.shape[0]
         self._matrix = cvxopt.spmatrix(
             1.0,
-            cvxopt.matrix(size - 1 - pattern.indices[::-1].astype(np.int64)),
-            cvxopt.matrix(np.arange(size).repeat(np.diff(pattern.indptr)[::-1])),
+            cvxopt.matrix(pattern.indices.astype(np.int64)),
+            cvxopt.matrix(np.arange(pattern.shape[1]).repeat(np.diff(pattern.indptr))),
             pattern.shape,
         )
-        cholmod.options.update(supernodal=2, nmethods=2 if ordered else 0)
-        given = {"p": cvxopt.matrix(np.arange(size - 1, -1, -1))} if ordered else {}
-        self._factor = cholmod.symbolic(self._matrix, uplo="U", **given)
+        # The fifth method is the natural order. Only without a postorder does CHOLMOD see it as
+        # such, and then makes no permuted copies of the matrix.
+        cholmod.options.update(supernodal=2, nmethods=5 if ordered else 0, postorder=not ordered)
+        self._factor = cholmod.symbolic(self._matrix)
 
     def set_values(self, values: Floats) -> None:
         """Copy the pattern's values, in its order."""
-        self._matrix.V = cvxopt.matrix(values[::-1].copy())
+        self._matrix.V = cvxopt.matrix(values)
 
     def factorise(self) -> None:
         if self._matrix.size[0] > _HUGE:
@@ -48,9 +47,9 @@ class Cholesky:
 
     def solve(self, rhs: Floats) -> Floats:
         """Solve for (unknowns,) or (unknowns, columns)."""
-        columns = cvxopt.matrix(np.asfortranarray(rhs[::-1], dtype=float))
+        columns = cvxopt.matrix(np.asfortranarray(rhs, dtype=float))
         cholmod.solve(self._factor, columns)
-        return np.array(columns).reshape(rhs.shape)[::-1]
+        return np.array(columns).reshape(rhs.shape)
 
 
 def _return_free_memory() -> None:
