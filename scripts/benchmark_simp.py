@@ -32,13 +32,19 @@ NX, NY = 480, 240
 
 
 def two_scale_outline(scenario: Scenario, table_nodes: int, request: PartRequest) -> BaseGeometry:
+    marks = [time.process_time()]
     problem, table = scenario.problem, tabulate(scenario.problem.lame, table_nodes)
+    marks.append(time.process_time())
     step = first_step(problem, table, scenario.plan)
     while step.index < scenario.settings.refinement.steps and not step.stop_reason:
         if (finer := next_step(problem, table, scenario.plan, step)) is None:
             break
         step = finer
-    return make_part(problem, table, step.design, request)
+    marks.append(time.process_time())
+    outline = make_part(problem, table, step.design, request)
+    spent = np.diff([*marks, time.process_time()])
+    print("cell table {:.1f} s, design with its estimates {:.1f} s, part {:.1f} s".format(*spent))
+    return outline
 
 
 def simp_outline(problem: Problem) -> BaseGeometry:
