@@ -12,6 +12,7 @@ import svgelements
 from scipy import ndimage
 
 from twoscale.lattice.check import check_part
+from twoscale.lattice.demands import Demands
 from twoscale.lattice.make import make_part
 from twoscale.lattice.results import PartError, PartRequest
 from twoscale.macro.elasticity import Elasticity
@@ -116,6 +117,18 @@ def test_a_request_that_cannot_be_met_says_why(cantilever, table, request_, caus
     problem = replace(cantilever, volume_fraction=0.2)
     with pytest.raises(PartError, match=cause):
         make_part(problem, table, design_for(problem, table)[0], request_)
+
+
+def test_stubs_are_cut_off_but_bars_that_lead_somewhere_stay(cantilever):
+    window, bar = shapely.box(0.1, 0.1, 0.7, 0.4), shapely.box(0.4, 0.1, 0.412, 0.4)
+    # Both sides of the bar to the solid island face the same void.
+    island, leash = shapely.box(0.55, 0.2, 0.6, 0.25), shapely.box(0.57, 0.1, 0.582, 0.2)
+    clean = (cantilever.region - window) | bar | island | leash
+    stubs = shapely.box(0.2, 0.1, 0.212, 0.2) | shapely.box(0.35, 0.3, 0.4, 0.312)
+    demands = Demands(replace(cantilever, solid=island), PartRequest(0.01))
+    trimmed = demands.without_stubs(clean | stubs)
+    assert clean.buffer(0.004).covers(trimmed)
+    assert trimmed.covers(clean.buffer(-0.003))
 
 
 def test_the_check_solves_a_bar_exactly(bar):

@@ -65,6 +65,21 @@ class Demands:
         body = shape.difference(band).buffer(1.8 * self.width)
         return self.repair(shape.difference(band.difference(body)))
 
+    def without_stubs(self, shape: BaseGeometry) -> BaseGeometry:
+        """Cut off what juts into one void, and leads to no load, support or other bar."""
+        width = self.width
+        voids = shapely.get_parts(areas_only(self.problem.region.difference(shape)))
+        closed = shapely.buffer(shapely.buffer(voids, 1.25 * width), -1.25 * width)
+        juts = shapely.get_parts(shapely.difference(closed, shapely.buffer(voids, width / 100)))
+        stubs = []
+        for jut in shapely.buffer(juts[shapely.area(juts) > 0.2 * width**2], width / 50):
+            roots = areas_only(jut.buffer(width / 10).intersection(shape).difference(jut))
+            needed = jut.intersects(self.kept) or jut.intersects(self.held)
+            shallow = roots.buffer(0.3 * width).covers(jut)
+            if shapely.get_num_geometries(roots) == 1 and not needed and not shallow:
+                stubs.append(jut)
+        return self.repair(shape.difference(shapely.union_all(stubs))) if stubs else shape
+
     def widen_necks(self, shape: BaseGeometry) -> BaseGeometry:
         """Opening keeps the waist between two discs that overlap; this fills it."""
         contour = Contour(shape, 0.2 * self.width)

@@ -49,7 +49,7 @@ def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
             shape, solid, boldness = trial, solved, min(1.4 * boldness, 1)
         else:
             boldness /= 2
-    shape = best[1]
+    shape = demands.without_stubs(best[1])
     trimmed = demands.without_toes(shape)
     if (
         solve_roughly(demands, trimmed).compliance
