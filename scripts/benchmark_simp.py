@@ -23,6 +23,7 @@ from twoscale.lattice.make import make_part
 from twoscale.lattice.projection import where_positive
 from twoscale.lattice.results import PartRequest
 from twoscale.micro.table import tabulate
+from twoscale.pipeline.preflight import step_count
 from twoscale.problem.reading import Scenario, read_scenario
 from twoscale.problem.scaled import Problem
 
@@ -36,7 +37,8 @@ def two_scale_outline(scenario: Scenario, table_nodes: int, request: PartRequest
     problem, table = scenario.problem, tabulate(scenario.problem.lame, table_nodes)
     marks.append(time.process_time())
     step = first_step(problem, table, scenario.plan)
-    while step.index < scenario.settings.refinement.steps and not step.stop_reason:
+    last_step = step_count(scenario, len(step.design.tree))
+    while step.index < last_step and not step.stop_reason:
         if (finer := next_step(problem, table, scenario.plan, step)) is None:
             break
         step = finer

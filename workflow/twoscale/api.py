@@ -16,7 +16,7 @@ from twoscale.output.cad import read_outline, write_part
 from twoscale.output.result import Result
 from twoscale.output.run import Part, Run, delivered_step
 from twoscale.pipeline.config import REFERENCE_CELLS
-from twoscale.pipeline.preflight import check_runnable, part_request
+from twoscale.pipeline.preflight import check_runnable, part_request, step_count
 from twoscale.pipeline.records import StepOutcome, finished, progress_line
 from twoscale.problem.reading import Scenario, read_scenario
 
@@ -30,14 +30,14 @@ def optimise(
     """Solve a scenario, or the scenario in a file. Nothing is stored until `Result.save`."""
     if not isinstance(scenario, Scenario):
         scenario = read_scenario(scenario)
-    check_runnable(scenario)
+    last_step = step_count(scenario, check_runnable(scenario))
     problem, plan = scenario.problem, scenario.plan
     table = tabulate(problem.lame, threads=os.cpu_count() or 1)
     outcomes = [StepOutcome.of(first_step(problem, table, plan))]
     while step := outcomes[-1].step:
         if progress:
             print(progress_line(scenario.name, problem, step), flush=True)
-        if step.stop_reason or step.index == scenario.settings.refinement.steps:
+        if step.stop_reason or step.index == last_step:
             break
         outcomes.append(StepOutcome.of(next_step(problem, table, plan, step)))
     steps, stop_reason = finished(outcomes)

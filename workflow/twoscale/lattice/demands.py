@@ -69,7 +69,7 @@ class Demands:
         """Cut off what juts into one void, and leads to no load, support or other bar."""
         width = self.width
         voids = shapely.get_parts(areas_only(self.problem.region.difference(shape)))
-        closed = shapely.buffer(shapely.buffer(voids, 1.25 * width), -1.25 * width)
+        closed = [areas_only(void.buffer(1.25 * width).buffer(-1.25 * width)) for void in voids]
         juts = shapely.get_parts(shapely.difference(closed, shapely.buffer(voids, width / 100)))
         stubs = []
         for jut in shapely.buffer(juts[shapely.area(juts) > 0.2 * width**2], width / 50):

@@ -109,11 +109,13 @@ class Solid:
         return sparse.csr_array(entries, (2 * self._count,) * 2)
 
     def _tethers(self, mesh: skfem.MeshTri) -> sparse.sparray:
-        links = sparse.coo_array((np.ones(mesh.nfacets), mesh.facets), (mesh.nvertices,) * 2)
+        # Triangles that share only a corner can turn about it, so they count as separate pieces.
+        pairs = mesh.f2t[:, mesh.f2t[1] >= 0]
+        links = sparse.coo_array((np.ones(pairs.shape[1]), pairs), (mesh.nelements,) * 2)
         piece = connected_components(links, directed=False)[1]
         springs = np.zeros((self._count, 2))
         for number in range(piece.max() + 1):
-            own = np.flatnonzero(piece == number)
+            own = np.unique(mesh.t[:, piece == number])
             springs[own[np.r_[mesh.p[:, own].argmin(axis=1), mesh.p[:, own].argmax(axis=1)]]] = (
                 _TETHER
             )

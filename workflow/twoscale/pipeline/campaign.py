@@ -17,7 +17,7 @@ from twoscale.output.store import RESULT_FILE
 from twoscale.pipeline.code_hash import code_hash
 from twoscale.pipeline.config import Config, Entry
 from twoscale.pipeline.folder import WORK
-from twoscale.pipeline.preflight import check_runnable, part_request
+from twoscale.pipeline.preflight import check_runnable, part_request, step_count
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.reading import Scenario, check_distinct, read_scenario
 
@@ -33,6 +33,7 @@ class Member:
     entry: Entry
     folder: str
     keys: dict[str, str]
+    steps: int
     levels: list[int]
     printed: Printed | None
 
@@ -70,8 +71,7 @@ class Campaign:
         return f"{self.work}/{stage}-{member.keys[stage]}/{name}.npz"
 
     def step_paths(self, member: Member) -> list[str]:
-        steps = member.scenario.settings.refinement.steps
-        return [self.path(member, "steps", step) for step in range(steps + 1)]
+        return [self.path(member, "steps", step) for step in range(member.steps + 1)]
 
     def result_path(self, member: Member, name: str = RESULT_FILE) -> str:
         return str(self.output / member.folder / name)
@@ -105,7 +105,7 @@ class Campaign:
         return read_scenario(self._base / entry.file, entry.overrides, entry.name)
 
     def _member(self, entry: Entry, scenario: Scenario) -> Member:
-        check_runnable(scenario)
+        steps = step_count(scenario, check_runnable(scenario))
         config, problem, plan = self.config, scenario.problem, scenario.plan
         keys = {"problem": store.digest(problem)}
 
@@ -120,13 +120,13 @@ class Campaign:
         if entry.laminate:
             add("laminate", "refine_laminate", problem, *entry.laminate.model_dump().values())
         if request := part_request(scenario):
-            add("part", "make_part", keys["steps"], scenario.settings.refinement.steps, request)
+            add("part", "make_part", keys["steps"], steps, request)
             add("check", "check_part", keys["part"], scenario.name)
         folder = scenario.name
         if not re.fullmatch(PLAIN_NAME, folder):
             folder = f"{WORK}/name-{store.digest(folder)}"
         levels = reference_levels(problem, config.reference_cells)
-        return Member(scenario, entry, folder, keys, levels, self._printed(entry, scenario))
+        return Member(scenario, entry, folder, keys, steps, levels, self._printed(entry, scenario))
 
     def _printed(self, entry: Entry, scenario: Scenario) -> Printed | None:
         if entry.published is None:

@@ -1,5 +1,6 @@
 """What must hold of a scenario, beyond its own file, before any work starts."""
 
+import math
 from importlib.util import find_spec
 
 import numpy as np
@@ -7,8 +8,11 @@ import numpy as np
 from twoscale.lattice.results import PartRequest
 from twoscale.macro.meshing import first_mesh_within
 from twoscale.problem.errors import ScenarioError
+from twoscale.problem.model import MAX_STEPS
 from twoscale.problem.placement import lengths
 from twoscale.problem.reading import Scenario
+
+_USUAL_CELLS = 8000
 
 
 def check_runnable(scenario: Scenario) -> int:
@@ -26,6 +30,20 @@ def check_runnable(scenario: Scenario) -> int:
         raise error.in_file(scenario.source) from None
 
 
+def step_count(scenario: Scenario, first_cells: int) -> int:
+    """The steps to run. Their default keeps a finely drawn domain from taking far longer."""
+    refinement = scenario.settings.refinement
+    if refinement.steps is not None:
+        return refinement.steps
+    uniform = refinement.strategy == "uniform"
+    if refinement.max_cells:
+        # The limit ends the loop, so allow for slow growth.
+        steps = math.log(refinement.max_cells / first_cells, 4 if uniform else 1.3)
+        return min(math.ceil(steps), MAX_STEPS)
+    steps = math.log(_USUAL_CELLS / first_cells, 4 if uniform else 1.8)
+    return max(math.floor(steps), 1 if uniform else 3)
+
+
 def describe(scenario: Scenario, cells: int) -> str:
     """The scenario as it was understood, so that a slip of units shows."""
     problem, scale = scenario.problem, scenario.problem.scale
@@ -34,6 +52,7 @@ def describe(scenario: Scenario, cells: int) -> str:
         f"{scenario.name} is valid",
         f"domain: {width:.6g} x {height:.6g} {scenario.units}".rstrip()
         + f", area {problem.region.area * scale.length**2:.6g}, {cells:,} cells to start with",
+        f"refinement: {scenario.plan.strategy}, up to step {step_count(scenario, cells)}",
     ]
     for case, name in enumerate(problem.case_names):
         loads = [load for load in problem.loads if load.case == case]

@@ -143,8 +143,12 @@ class Refinement(Section):
     strategy: Annotated[Literal["adaptive", "uniform"], AnyCase] = Field(
         "adaptive", description="`adaptive` or `uniform`."
     )
-    steps: Count = Field(
-        8, ge=0, le=MAX_STEPS, description=f"Refinements, at most {MAX_STEPS}; 0 is the first mesh."
+    steps: Count | None = Field(
+        None,
+        ge=0,
+        le=MAX_STEPS,
+        description=f"Refinements, at most {MAX_STEPS}; 0 is the first mesh. By default enough "
+        "to reach `max_cells` if that is given, and else some thousands of cells.",
     )
     max_cells: Count | None = Field(
         None, ge=1, le=MAX_CELLS, description=f"Never exceeded. At most {MAX_CELLS:,}, the default."

@@ -96,7 +96,7 @@ def _folder_name(name: str) -> str:
 
 def _check_size(settings: ScenarioFile, cells: int) -> None:
     refinement = settings.refinement
-    last = cells * 4**refinement.steps
+    last = cells * 4 ** (refinement.steps or 0)
     if refinement.strategy == "uniform" and refinement.max_cells is None and last > MAX_CELLS:
         cause = f"the last mesh would have {last:.3g} cells, beyond the limit of {MAX_CELLS:,}"
         raise ScenarioError("refinement.steps", cause, "Take fewer steps, or refine adaptively")
