@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from twoscale.lattice.check import check_part
-from twoscale.lattice.results import PartRequest
+from twoscale.lattice.results import PartError, PartRequest
 from twoscale.output import store
 from twoscale.output.cad import read_outline
 from twoscale.pipeline.job import job
@@ -17,5 +17,8 @@ with job(snakemake.log[0], snakemake.threads, name):
     if not part.error:
         outline = read_outline(Path(snakemake.input.files) / "part.dxf", problem.scale)
         request = PartRequest(**snakemake.params.request)
-        part = PartOutcome(outline, check_part(problem, outline, request))
+        try:
+            part = PartOutcome(outline, check_part(problem, outline, request))
+        except PartError as error:
+            part = PartOutcome(error=str(error))
     store.save(snakemake.output.check, part)

@@ -15,6 +15,7 @@ from twoscale.lattice.check import check_part
 from twoscale.lattice.demands import Demands
 from twoscale.lattice.make import make_part
 from twoscale.lattice.results import PartError, PartRequest
+from twoscale.lattice.solid import Solid, mesh_outline
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.meshing import first_mesh, refine_all
 from twoscale.optimize.trusses import first_design, optimise_trusses
@@ -117,6 +118,24 @@ def test_a_request_that_cannot_be_met_says_why(cantilever, table, request_, caus
     problem = replace(cantilever, volume_fraction=0.2)
     with pytest.raises(PartError, match=cause):
         make_part(problem, table, design_for(problem, table)[0], request_)
+
+
+def test_a_breakdown_is_reported_as_a_part_that_cannot_be_made(cantilever, table, monkeypatch):
+    def fail(*_):
+        raise shapely.errors.GEOSException("side location conflict")
+
+    monkeypatch.setattr("twoscale.lattice.solid.triangulate", fail)
+    with pytest.raises(PartError, match="side location conflict"):
+        make_part(cantilever, table, design_for(cantilever, table)[0], PartRequest(0.02))
+    with pytest.raises(PartError, match="could not be solved"):
+        check_part(cantilever, cantilever.region, PartRequest(0.02))
+
+
+def test_a_piece_that_hangs_by_a_corner_carries_no_load(cantilever):
+    outline = shapely.box(0, 0, 0.5, 0.1) | shapely.box(0.5, 0.1, 1, 0.5)
+    hinged = Solid(cantilever, mesh_outline(cantilever, outline, 0.05), 0.05)
+    whole = Solid(cantilever, mesh_outline(cantilever, cantilever.region, 0.05), 0.05)
+    assert hinged.compliance > 1e4 * whole.compliance
 
 
 def test_stubs_are_cut_off_but_bars_that_lead_somewhere_stay(cantilever):

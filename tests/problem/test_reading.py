@@ -81,6 +81,10 @@ REFUSED = {
     "no width": (edited("[200, 60]", "[200, 40]"), "no finite compliance"),
     "slides": (edited("fix: xy", "fix: x"), "free to slide in y"),
     "turns": (edited("line: [[0, 0], [0, 100]]", "point: [0, 0]"), "free to rotate"),
+    "roller in line with the hinge": (
+        edited(HELD, "  - {point: [0, 0], fix: xy}\n  - {point: [0, 70], fix: y}\n"),
+        "free to rotate",
+    ),
     "no support": (edited("supports:\n" + HELD, ""), "nothing holds the domain"),
     "loose piece": (edited(BOX, BOX + "\n  remove: [{box: [90, 0, 110, 100]}]"), "holds the piece"),
     "hinge": (

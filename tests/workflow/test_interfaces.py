@@ -27,6 +27,26 @@ def test_init_writes_an_example_that_checks_and_is_never_overwritten(tmp_path, c
     assert main(["init", file]) == 2
 
 
+@pytest.mark.parametrize(
+    ("cell_size", "refinement", "steps"),
+    [
+        (10, {}, 6),  # 168 · 1.8^6 = 5,714 cells
+        (5, {}, 4),
+        (10, {"strategy": "uniform"}, 2),
+        (10, {"strategy": "uniform", "max_cells": 168 * 4**4 + 1}, 5),
+        (5, {"steps": 11}, 11),
+    ],
+)
+def test_the_default_depth_follows_the_first_mesh(cell_size, refinement, steps, tmp_path, capsys):
+    file = tmp_path / "bracket.yaml"
+    main(["init", str(file)])
+    settings = yaml.safe_load(file.read_text(encoding="utf-8")) | {"refinement": refinement}
+    settings["domain"]["cell_size"] = cell_size
+    file.write_text(yaml.safe_dump(settings))
+    assert main(["check", str(file)]) == 0
+    assert f"up to step {steps}\n" in capsys.readouterr().out
+
+
 def test_cell_gives_bendsoe_and_kikuchis_hole(capsys):
     assert main(["cell", "0.6", "0.4", "--lambda", "10", "--mu", "10", "--json"]) == 0
     converged = {"C1111": 12.7954, "C2222": 17.388, "C1122": 3.10287, "C1212": 2.61603}

@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.lattice.demands import Demands, holes_of
 from twoscale.lattice.measures import shortcomings, smallest_hole, thinnest_bar
-from twoscale.lattice.results import PartCheck, PartRequest
+from twoscale.lattice.results import BREAKDOWNS, PartCheck, PartError, PartRequest
 from twoscale.lattice.solid import Solid, mesh_outline
 from twoscale.micro.tensors import VON_MISES
 from twoscale.problem.scaled import Problem
@@ -17,6 +17,14 @@ _MOST_TRIANGLES = 250_000
 
 def check_part(problem: Problem, outline: BaseGeometry, request: PartRequest) -> PartCheck:
     """Every triangle is split in four until the compliance changes by less than the tolerance."""
+    try:
+        return _check(problem, outline, request)
+    except BREAKDOWNS as error:
+        advice = "Do not use it; try another part.min_width or spacing"
+        raise PartError(f"its outline could not be solved ({error}). {advice}") from error
+
+
+def _check(problem: Problem, outline: BaseGeometry, request: PartRequest) -> PartCheck:
     demands, size = Demands(problem, request), min(request.min_width, 0.02)
     mesh = mesh_outline(problem, outline, size)
     solid = Solid(problem, mesh, size)

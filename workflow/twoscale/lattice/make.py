@@ -11,7 +11,7 @@ from twoscale.lattice.measures import shortcomings
 from twoscale.lattice.phases import fit_phases
 from twoscale.lattice.projection import project
 from twoscale.lattice.reshaping import reshape, solve_roughly
-from twoscale.lattice.results import PartError, PartRequest
+from twoscale.lattice.results import BREAKDOWNS, PartError, PartRequest
 from twoscale.micro.table import CellTable
 from twoscale.optimize.results import Design
 from twoscale.problem.scaled import Problem
@@ -51,14 +51,21 @@ def make_part(
     for factor, shift in _ATTEMPTS[: 2 if width < 0.01 else None]:
         period = request.spacing or factor * spacing
         shifted = replace(phases, phases=phases.phases + shift * period)
-        shape = reshape(demands, demands.repair(project(problem, shifted, period, MARGIN * width)))
-        if not (missed := shortcomings(demands, shape)):
-            reached = solve_roughly(demands, shape).compliance
+        try:
+            first = demands.repair(project(problem, shifted, period, MARGIN * width))
+            shape = reshape(demands, first)
+            missed, reached = shortcomings(demands, shape), solve_roughly(demands, shape).compliance
+        except BREAKDOWNS as error:
+            failure = f"its outline degenerated ({error}). Try another part.min_width or spacing"
+            continue
+        if missed:
+            failure = f"{'; '.join(missed)}. Most likely {too_large}"
+        else:
             best = (reached, shape) if best is None or reached < best[0] else best
             if reached < _GOOD_ENOUGH * compliance:
                 break
     if best is None:
-        raise PartError(f"{'; '.join(missed)}. Most likely {too_large}")
+        raise PartError(failure)
     return best[1]
 
 

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.lattice.contour import Contour
 from twoscale.lattice.demands import MARGIN, Demands
 from twoscale.lattice.measures import VOLUME_TOLERANCE, admits_disc
+from twoscale.lattice.results import BREAKDOWNS
 from twoscale.lattice.solid import Solid, mesh_outline
 from twoscale.problem.scaled import Floats
 
@@ -43,9 +44,13 @@ def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
         if step == steps:
             break
         starved = _STARVED if step < steps - 6 else _IDLE
-        trial = _Move(demands, shape, solid, boldness).improved(starved * boldness**2)
-        solved = solve_roughly(demands, trial)
-        if solved.compliance * trial.area**2 < _SETBACK * solid.compliance * shape.area**2:
+        try:
+            trial = _Move(demands, shape, solid, boldness).improved(starved * boldness**2)
+            solved = solve_roughly(demands, trial)
+            cost = solved.compliance * trial.area**2
+        except BREAKDOWNS:
+            cost = np.inf
+        if cost < _SETBACK * solid.compliance * shape.area**2:
             shape, solid, boldness = trial, solved, min(1.4 * boldness, 1)
         else:
             boldness /= 2

@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
+from shapely.errors import GEOSException
+
 from twoscale.problem.scaled import Floats, Ints
+
+# What a degenerate outline raises in the polygon, mesh and matrix libraries; Qhull's is the last.
+BREAKDOWNS = (GEOSException, ArithmeticError, ValueError, RuntimeError)
 
 
 class PartError(ValueError):

@@ -5,7 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.problem.errors import ScenarioError
-from twoscale.problem.placement import lengths
+from twoscale.problem.placement import PIN_RADIUS, lengths
 from twoscale.problem.scaled import Bools, Floats, Problem, rigid_motions
 
 # The densities of the thinnest and the thickest trusses.
@@ -53,15 +53,18 @@ def _on(shape: BaseGeometry, points: Floats) -> Bools:
 def _check_held(problem: Problem, piece: BaseGeometry) -> None:
     """The supports must stop every rigid motion of this piece that a load case drives."""
     rows: list[Floats] = [np.zeros((0, 3))]
+    least_lever = 0.0
     for support in problem.supports:
         segments = support.segments[_on(piece, support.segments.mean(axis=1))]
         points = segments.reshape(-1, 2)
         if support.pinned and len(segments):
             points = np.average(segments.mean(axis=1), axis=0, weights=lengths(segments))[None]
+            # A pin's place is known only to the size of its patch.
+            least_lever = PIN_RADIUS
         rows.append(rigid_motions(points)[:, list(support.fix)].reshape(-1, 3))
     held = np.concatenate(rows)
     _, strength, motions = np.linalg.svd(np.concatenate([held, np.zeros((3, 3))]), False)
-    free = motions[strength <= 1e-7 * strength[0]]
+    free = motions[strength <= max(1e-7 * strength[0], least_lever)]
 
     resultants, totals = np.zeros((len(problem.case_names), 3)), np.zeros(len(problem.case_names))
     for load in problem.loads:
@@ -87,7 +90,9 @@ def _check_held(problem: Problem, piece: BaseGeometry) -> None:
         motion = f"slide in {sliding[0]}" if sliding else "rotate"
         driver = f"case {problem.case_names[case]!r}" if len(totals) > 1 else "load"
         cause = f"{what} is free to {motion}, and the {driver} drives that rigid motion"
-        remedy = f"Add {sliding[0]} to a support's `fix`" if sliding else "Add a support elsewhere"
+        remedy = "Add a support elsewhere, or check each one's `fix`"
+        if sliding:
+            remedy = f"Add {sliding[0]} to a support's `fix`"
         raise ScenarioError("supports", cause, remedy)
 
 
