@@ -34,7 +34,8 @@ class Demands:
         self.hole = request.min_hole or request.min_width
         self.loaded = shapely.multilinestrings(np.concatenate([q.segments for q in problem.loads]))
         lines = [shapely.multilinestrings(support.segments) for support in problem.supports]
-        self.held = shapely.union_all(lines)
+        # Merged, since buffering a circle's segments one by one is slow.
+        self.held = shapely.line_merge(shapely.union_all(lines))
         short = [
             line
             for line, support in zip(lines, problem.supports, strict=True)
