@@ -85,7 +85,7 @@ def test_uniform_refinement_runs_all_its_steps(bar, table):
     assert steps[-1].gap.estimate == pytest.approx(steps[-1].compliance - 3 / 8, rel=0.05)
 
 
-def test_a_rise_ends_the_run_only_if_the_design_is_no_better(cantilever, bar, table):
+def test_a_rise_ends_the_run_only_if_it_is_slight_and_the_design_no_better(cantilever, bar, table):
     plan = Plan(max_cells=60)
     first = first_step(cantilever, table, plan)
     assert not next_step(cantilever, table, plan, first).corrects_earlier
@@ -95,6 +95,20 @@ def test_a_rise_ends_the_run_only_if_the_design_is_no_better(cantilever, bar, ta
     first = first_step(bar, table, plan)
     forced = replace(first, marked=np.arange(32) == 0, compliance_verified=0.999 * first.compliance)
     assert next_step(bar, table, plan, forced) is None
+    flattered = replace(forced, compliance_verified=0.9 * first.compliance)
+    assert next_step(bar, table, plan, flattered).corrects_earlier
+
+
+@pytest.mark.parametrize(("width", "kind"), [(0.01, "pin "), (0.07, "")])
+def test_narrow_supports_do_not_flatter_the_first_step(build_problem, table, width, kind):
+    supports = [
+        ([(0.1, 0), (0.1 + width, 0)], kind + "xy"),
+        ([(0.9 - width, 0), (0.9, 0)], kind + "y"),
+    ]
+    problem = build_problem((0, 0, 1, 0.5), supports, [([(0.4, 0.5), (0.6, 0.5)], (0, -1))])
+    first, second = run(problem, table, 1)
+    assert second.compliance_verified < first.compliance_verified
+    assert 0.7 < first.gap.estimate / (first.compliance_verified - optimum(problem)) < 1.4
 
 
 def test_one_load_as_two_cases_gives_exactly_twice(cantilever, table):

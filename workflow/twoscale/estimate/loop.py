@@ -24,10 +24,10 @@ def next_step(problem: Problem, table: CellTable, plan: Plan, previous: Step) ->
     step = previous
     for _ in range(_MOST_ATTEMPTS):
         tree = refine(step.design.tree, step.marked, problem.region)
-        step, improves = solve_step(problem, table, plan, tree, previous)
+        step, worthwhile = solve_step(problem, table, plan, tree, previous)
         if plan.method == "paper" or plan.strategy == "uniform":
             return step
-        if not improves:
+        if not worthwhile:
             return None
         if not step.corrects_earlier or step.stop_reason:
             break

@@ -25,6 +25,7 @@ PAPER_SHARE = 0.4
 DEFAULT_SHARE, MOST_GROWTH = 0.8, 1.8
 # Refining no longer pays when splitting every cell would win less than this of the compliance.
 LEAST_GAIN = 1e-4
+_LEAST_CORRECTION = 2e-3
 _LAMINATE_FLOORS = 0.05 * 0.75 ** np.arange(14)
 
 
@@ -45,16 +46,19 @@ class _Optimised:
 def solve_step(
     problem: Problem, table: CellTable, plan: Plan, tree: Quadtree, previous: Step | None
 ) -> tuple[Step, bool]:
-    """The step on this mesh, and whether it beats the previous design on one and the same mesh."""
+    """The step on this mesh, and whether it is worth having: it beats the previous design on one
+    and the same mesh, or shows that design to be softer than it seemed."""
     own = _optimise(Elasticity(problem, tree), table, plan, previous)
     fine = split_mesh(problem, tree)
     optimum = estimate_optimum(fine, prolong(own.laminate_stress, tree, fine.tree))
     verified = verify(fine, table, own.design)
     state = verified.state
-    improves, corrects = True, False
+    worthwhile, corrects = True, False
     if previous is not None and state.compliance >= previous.compliance_verified:
         earlier = verify(fine, table, previous.design).state
-        improves = corrects = state.compliance < earlier.compliance * (1 - LEAST_GAIN)
+        beats = state.compliance < earlier.compliance * (1 - LEAST_GAIN)
+        reveals = earlier.compliance > previous.compliance_verified * (1 + _LEAST_CORRECTION)
+        worthwhile = corrects = beats or reveals
 
     gap = split_gap(verified, table, own.multiplier, optimum, tree)
     stop_reason = ""
@@ -97,7 +101,7 @@ def solve_step(
         stop_reason=stop_reason or ("" if marked.any() else "max_cells"),
         corrects_earlier=corrects,
     )
-    return step, improves
+    return step, worthwhile
 
 
 def _optimise(
