@@ -99,7 +99,7 @@ def test_a_rise_ends_the_run_only_if_it_is_slight_and_the_design_no_better(canti
     assert next_step(bar, table, plan, flattered).corrects_earlier
 
 
-@pytest.mark.parametrize(("width", "kind"), [(0.01, "pin "), (0.07, "")])
+@pytest.mark.parametrize(("width", "kind"), [(0.01, "pin "), (0.07, ""), (0.16, "")])
 def test_narrow_supports_do_not_flatter_the_first_step(build_problem, table, width, kind):
     supports = [
         ([(0.1, 0), (0.1 + width, 0)], kind + "xy"),
@@ -109,6 +109,7 @@ def test_narrow_supports_do_not_flatter_the_first_step(build_problem, table, wid
     first, second = run(problem, table, 1)
     assert second.compliance_verified < first.compliance_verified
     assert 0.7 < first.gap.estimate / (first.compliance_verified - optimum(problem)) < 1.4
+    assert len(run(problem, table, 0, strategy="uniform")[0].area) == 32
 
 
 def test_one_load_as_two_cases_gives_exactly_twice(cantilever, table):

@@ -178,11 +178,8 @@ def test_pins_take_their_statically_determinate_reactions(build_problem):
     )
     held, free = (Elasticity(p, first_mesh(p)).solve_solid() for p in (pinned, balanced))
     assert held.compliance == pytest.approx(free.compliance, rel=1e-8)
-    tree = first_mesh(pinned)
-    (corner,) = tree.locate(np.array([[0.005, 0.001]]))
-    along = element.shapes(np.outer([0, 0.005, 0.01], [1 / tree.size[corner], 0]))
-    simpson = np.array([1, 4, 1]) @ along @ held.displacement[0, corner]
-    assert simpson == pytest.approx([0, 0], abs=1e-9)
+    along = element.shapes(np.stack([np.linspace(0, 0.08, 3), np.zeros(3)], axis=1))
+    assert np.array([1, 4, 1]) @ along @ held.displacement[0, 0] == pytest.approx([0, 0], abs=1e-9)
 
 
 def test_solid_regions_are_exact_inside_cells(bar):

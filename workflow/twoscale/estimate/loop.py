@@ -2,7 +2,8 @@
 
 from twoscale.estimate.results import Step
 from twoscale.estimate.step import solve_step
-from twoscale.macro.meshing import first_mesh_within, refine
+from twoscale.macro.grading import starting_mesh
+from twoscale.macro.meshing import refine
 from twoscale.micro.table import CellTable
 from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Problem
@@ -11,8 +12,7 @@ _MOST_ATTEMPTS = 3
 
 
 def first_step(problem: Problem, table: CellTable, plan: Plan) -> Step:
-    tree = first_mesh_within(problem, plan.max_cells)
-    return solve_step(problem, table, plan, tree, None)[0]
+    return solve_step(problem, table, plan, starting_mesh(problem, plan), None)[0]
 
 
 def next_step(problem: Problem, table: CellTable, plan: Plan, previous: Step) -> Step | None:

@@ -7,20 +7,15 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.macro.clipping import THINNEST, clip, polygons
 from twoscale.macro.quadtree import CHILD_OFFSETS, Quadtree
 from twoscale.problem.errors import ScenarioError
-from twoscale.problem.placement import lengths
 from twoscale.problem.scaled import Bools, Problem
 
 # Features are resolved down to this share of the longest side.
 FINEST_FEATURE_CELL = 2e-4
 MOST_FIRST_CELLS = 100_000
-# Under what share of a root cell a contact is narrow, and its cells' size in its own lengths.
-# A held line needs more than a force does, since the stress at its ends is singular.
-_NARROW_FORCE, _NARROW_HOLD = (0.25, 2.0), (1.0, 0.35)
 
 
 def first_mesh(problem: Problem) -> Quadtree:
-    """The root cells that meet the domain, refined until none bridges a slot or hides a hole,
-    and none dwarfs a load or support."""
+    """The root cells that meet the domain, refined until none bridges a slot or hides a hole."""
     size = problem.cell_size
     low, high = np.reshape(problem.region.bounds, (2, 2))
     anchor = np.asarray(problem.grid_origin)
@@ -28,7 +23,7 @@ def first_mesh(problem: Problem) -> Quadtree:
     counts = np.ceil((high - origin - THINNEST) / size).astype(np.int64)
     index = np.indices(counts[::-1]).reshape(2, -1)[::-1].T
     roots = Quadtree((float(origin[0]), float(origin[1])), size, np.zeros(len(index), int), index)
-    tree = _resolve_narrow_contacts(_inside(roots, problem.region), problem)
+    tree = _inside(roots, problem.region)
     while True:
         unresolved = _bridging(tree, problem.region)
         marked = unresolved & (tree.size > 2 * FINEST_FEATURE_CELL)
@@ -46,14 +41,6 @@ def first_mesh(problem: Problem) -> Quadtree:
     return tree
 
 
-def first_mesh_within(problem: Problem, max_cells: int) -> Quadtree:
-    tree = first_mesh(problem)
-    if len(tree) > max_cells:
-        cause = f"the first mesh already has {len(tree):,} cells"
-        raise ScenarioError("refinement.max_cells", cause, "Raise it, or `domain.cell_size`")
-    return tree
-
-
 def refine(tree: Quadtree, marked: Bools, region: BaseGeometry) -> Quadtree:
     return _inside(tree.split(marked), region)
 
@@ -68,27 +55,6 @@ def _inside(tree: Quadtree, region: BaseGeometry) -> Quadtree:
     keep, cut, _ = clip(tree, region)
     keep[cut] = True
     return tree.select(keep)
-
-
-def _resolve_narrow_contacts(tree: Quadtree, problem: Problem) -> Quadtree:
-    """A cell spreads a far narrower force over itself, and so hides much of the compliance."""
-    contacts = [(load.segments, _NARROW_FORCE) for load in problem.loads]
-    contacts += [
-        (s.segments, _NARROW_FORCE if s.pinned else _NARROW_HOLD) for s in problem.supports
-    ]
-    for segments, (narrow, fineness) in contacts:
-        width = float(lengths(segments).sum())
-        if width >= narrow * problem.cell_size - THINNEST:
-            continue
-        line = shapely.multilinestrings(segments)
-        while True:
-            boxes = shapely.box(*tree.corner.T, *(tree.corner + tree.size[:, None]).T)
-            marked = shapely.dwithin(line, boxes, THINNEST)
-            marked &= tree.size > max(fineness * width, 2 * FINEST_FEATURE_CELL) + THINNEST
-            if not marked.any():
-                break
-            tree = refine(tree, marked, problem.region)
-    return tree
 
 
 def _bridging(tree: Quadtree, region: BaseGeometry) -> Bools:

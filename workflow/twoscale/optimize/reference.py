@@ -1,6 +1,7 @@
 """The optimal laminate on uniform grids: the yardstick for every design."""
 
-from twoscale.macro.meshing import first_mesh, refine_all
+from twoscale.macro.grading import graded_mesh
+from twoscale.macro.meshing import refine_all
 from twoscale.optimize.results import GridOptimum
 from twoscale.problem.scaled import Problem
 
@@ -10,7 +11,7 @@ _LEAST_GRIDS = 3
 
 def reference_levels(problem: Problem, max_cells: int) -> list[int]:
     """How often to refine the first mesh for each grid of the series."""
-    tree, levels = first_mesh(problem), [0]
+    tree, levels = graded_mesh(problem), [0]
     while len(tree) <= max_cells:
         tree = refine_all(tree, problem.region)
         if len(tree) > (max_cells if len(levels) >= _LEAST_GRIDS else 4 * max_cells):
@@ -30,7 +31,7 @@ def laminate_on_grid(problem: Problem, level: int, method: str = "default") -> G
     from twoscale.macro.transfer import prolong
     from twoscale.optimize.laminates import converge_laminate
 
-    elasticity = Elasticity(problem, first_mesh(problem))
+    elasticity = Elasticity(problem, graded_mesh(problem))
     stress = elasticity.solve_solid().stress
     for current in range(level + 1):
         optimum = converge_laminate(elasticity, stress, method, rough=current < level)

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from twoscale.lattice.results import PartRequest
-from twoscale.macro.meshing import first_mesh_within
+from twoscale.macro.grading import starting_mesh
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.model import MAX_STEPS
 from twoscale.problem.placement import lengths
@@ -25,7 +25,7 @@ def check_runnable(scenario: Scenario) -> int:
                 "Use `method: default`, or install Ipopt (Debian: coinor-libipopt-dev and "
                 "pkg-config) and then `pip install cyipopt`",
             )
-        return len(first_mesh_within(scenario.problem, scenario.plan.max_cells))
+        return len(starting_mesh(scenario.problem, scenario.plan))
     except ScenarioError as error:
         raise error.in_file(scenario.source) from None
 
