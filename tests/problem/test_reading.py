@@ -1,4 +1,5 @@
 import codecs
+import json
 from pathlib import Path
 
 import numpy as np
@@ -175,6 +176,11 @@ def test_a_slanted_line_typed_with_few_digits_finds_its_edge(read):
     assert forces(problem).sum(axis=0) == pytest.approx([0, -1000])
     x, y = problem.scale.to_user(problem.loads[0].segments).reshape(-1, 2).T
     assert x == pytest.approx(200 - y / 3)
+
+
+def test_the_schema_states_bounds_in_standard_words():
+    keys = json.loads(documentation.schema())["$defs"]["Refinement"]["properties"]
+    assert keys["steps"]["anyOf"][0] == {"type": "integer", "minimum": 0, "maximum": 60}
 
 
 def test_the_documented_keys_are_the_models():

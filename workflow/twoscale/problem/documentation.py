@@ -10,9 +10,15 @@ from pathlib import Path
 from twoscale.problem.model import ScenarioFile
 from twoscale.problem.validation import Section, keys_of, section_in
 
+# Pydantic keeps its own names for the bounds of a number that has a validator.
+_BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
+
 
 def schema() -> str:
-    return json.dumps(ScenarioFile.model_json_schema(), indent=2, ensure_ascii=False) + "\n"
+    text = json.dumps(ScenarioFile.model_json_schema(), indent=2, ensure_ascii=False) + "\n"
+    for own, standard in _BOUNDS.items():
+        text = text.replace(f'"{own}":', f'"{standard}":')
+    return text
 
 
 def reference_page() -> str:
