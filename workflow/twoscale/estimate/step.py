@@ -17,12 +17,12 @@ from twoscale.micro.table import CellTable
 from twoscale.optimize import ipopt, trusses
 from twoscale.optimize.laminates import optimise_finite_rank, sweep_rank_two
 from twoscale.optimize.results import Convergence, Design
-from twoscale.problem.plan import Plan
+from twoscale.problem.plan import MOST_GROWTH, Plan
 from twoscale.problem.scaled import Bools, Floats, Problem
 
 PAPER_SHARE = 0.4
-# The default marks generously, but lets the mesh grow by at most this factor a step.
-DEFAULT_SHARE, MOST_GROWTH = 0.8, 1.8
+# The default marks generously, since MOST_GROWTH limits it.
+DEFAULT_SHARE = 0.8
 # Refining no longer pays when splitting every cell would win less than this of the compliance.
 LEAST_GAIN = 1e-4
 _LEAST_CORRECTION = 2e-3

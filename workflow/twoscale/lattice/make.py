@@ -54,16 +54,16 @@ def make_part(
         try:
             first = demands.repair(project(problem, shifted, period, MARGIN * width))
             shape = reshape(demands, first)
-            missed, reached = shortcomings(demands, shape), solve_roughly(demands, shape).compliance
+            if missed := shortcomings(demands, shape):
+                failure = f"{'; '.join(missed)}. Most likely {too_large}"
+                continue
+            reached = solve_roughly(demands, shape).compliance
         except BREAKDOWNS as error:
             failure = f"its outline degenerated ({error}). Try another part.min_width or spacing"
             continue
-        if missed:
-            failure = f"{'; '.join(missed)}. Most likely {too_large}"
-        else:
-            best = (reached, shape) if best is None or reached < best[0] else best
-            if reached < _GOOD_ENOUGH * compliance:
-                break
+        best = (reached, shape) if best is None or reached < best[0] else best
+        if reached < _GOOD_ENOUGH * compliance:
+            break
     if best is None:
         raise PartError(failure)
     return best[1]

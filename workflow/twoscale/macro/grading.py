@@ -35,8 +35,7 @@ def graded_mesh(problem: Problem) -> Quadtree:
     tree = first_mesh(problem)
     for place, size in _wanted_sizes(problem):
         while True:
-            boxes = shapely.box(*tree.corner.T, *(tree.corner + tree.size[:, None]).T)
-            marked = shapely.dwithin(place, boxes, THINNEST)
+            marked = shapely.dwithin(place, tree.squares(), THINNEST)
             marked &= tree.size > max(size, 2 * FINEST_FEATURE_CELL) + THINNEST
             if not marked.any():
                 break

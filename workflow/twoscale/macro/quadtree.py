@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from twoscale.problem.scaled import Bools, Floats, Ints
 
@@ -37,6 +38,10 @@ class Quadtree:
     @property
     def centre(self) -> Floats:
         return self.corner + self.size[:, None] / 2
+
+    def squares(self) -> np.ndarray:
+        """The cells as polygons."""
+        return shapely.box(*self.corner.T, *(self.corner + self.size[:, None]).T)
 
     def select(self, cells: Bools | Ints) -> "Quadtree":
         return replace(self, level=self.level[cells], index=self.index[cells])

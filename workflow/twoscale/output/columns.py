@@ -79,7 +79,7 @@ def _solid_area(step: Step, problem: Problem) -> Floats:
     tree = step.design.tree
     area = np.zeros(len(tree))
     if not problem.solid.is_empty:
-        squares = shapely.box(*tree.corner.T, *(tree.corner + tree.size[:, None]).T)
+        squares = tree.squares()
         shapely.prepare(problem.solid)
         met = shapely.intersects(problem.solid, squares)
         area[met] = shapely.area(shapely.intersection(squares[met], problem.solid))

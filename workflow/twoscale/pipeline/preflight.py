@@ -10,6 +10,7 @@ from twoscale.macro.grading import starting_mesh
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.model import MAX_STEPS
 from twoscale.problem.placement import lengths
+from twoscale.problem.plan import MOST_GROWTH
 from twoscale.problem.reading import Scenario
 
 _USUAL_CELLS = 8000
@@ -40,7 +41,7 @@ def step_count(scenario: Scenario, first_cells: int) -> int:
         # The limit ends the loop, so allow for slow growth.
         steps = math.log(refinement.max_cells / first_cells, 4 if uniform else 1.3)
         return min(math.ceil(steps), MAX_STEPS)
-    steps = math.log(_USUAL_CELLS / first_cells, 4 if uniform else 1.8)
+    steps = math.log(_USUAL_CELLS / first_cells, 4 if uniform else MOST_GROWTH)
     return max(math.floor(steps), 1 if uniform else 3)
 
 

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+# The default method lets the mesh grow by at most this factor a step.
+MOST_GROWTH = 1.8
+
 
 @dataclass(frozen=True)
 class Plan:
