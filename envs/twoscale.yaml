@@ -30,4 +30,5 @@ dependencies:
   - pip
   - pip:
       - manifold3d>=3.0
+      - piqp>=0.6
       - svgelements>=1.9.6

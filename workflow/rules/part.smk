@@ -37,7 +37,7 @@ rule check_part:
 
 
 rule export_part:
-    """The proved outline as DXF, SVG and STL."""
+    """The proved outline as DXF, SVG, STL and STEP."""
     input:
         unpack(inputs),
     output:

@@ -98,7 +98,9 @@ class Result:
         from twoscale.output.tables.content import write_tables
 
         run = self._run
-        part = PartOutcome(run.part and run.part.outline, None, run.part_error, run.part_fault)
+        part = PartOutcome(error=run.part_error, fault=run.part_fault)
+        if run.part:
+            part = PartOutcome(run.part.outline, profile=run.part.profile)
         with TemporaryDirectory() as name:
             draft = Path(name)
             write_data(run, draft)

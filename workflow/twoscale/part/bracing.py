@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.part.demands import MARGIN, Demands
+from twoscale.part.demands import Demands
 from twoscale.part.narrows import stretches
 from twoscale.part.repairs import repair
-from twoscale.problem.scaled import Hole
+from twoscale.problem.scaled import Floats, Hole, rings_of
 from twoscale.problem.shapes import areas_only
 
 # In least widths. One bar of this width holds an eye as well as it needs.
@@ -21,50 +22,49 @@ STOUT = 2.0
 
 @dataclass(frozen=True)
 class Stalk:
-    """A thin `bar` that alone joins a `head`, with its `eyes`, to the `rest` of the part."""
+    """A thin `bar` that alone joins a `head`, with its `eyes`, to the `rest` of the part.
+    The `chords` (n, 2 ends, 2) cross it."""
 
     bar: BaseGeometry
+    chords: Floats
     head: BaseGeometry
     rest: BaseGeometry
     eyes: list[Hole]
 
 
-def stalks(demands: Demands, shape: BaseGeometry) -> list[Stalk]:
+def stalks(demands: Demands, shape: BaseGeometry, thinner_than: float = STOUT) -> list[Stalk]:
     """The smallest heads come first."""
     if not demands.eyes:
         return []
     found = []
-    chords = demands.necks(shape, STOUT * demands.width)
+    chords = demands.necks(shape, thinner_than * demands.width)
     # A cut parts the shape if both its ends lie on the same ring.
-    rings = shapely.STRtree(shapely.get_rings(shapely.get_parts(shape)))
-    ends = rings.nearest(shapely.points(chords.reshape(-1, 2))).reshape(-1, 2)
-    for band in stretches(chords[ends[:, 0] == ends[:, 1]], 2 * demands.width):
+    rings = shapely.segmentize(rings_of(shape), demands.width / 10)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    ends = ring[cKDTree(points).query(chords)[1]]
+    chords = chords[ends[:, 0] == ends[:, 1]]
+    for band in stretches(chords, 2 * demands.width):
         pieces = shapely.get_parts(areas_only(shape.difference(band), 0.5 * demands.width**2))
         pieces = pieces[shapely.dwithin(pieces, band, 1e-9)]
         rest, *heads = pieces[np.argsort(-shapely.area(pieces))] if len(pieces) else [None]
+        own = chords[shapely.contains_xy(band, *chords.mean(axis=1).T)]
         for head in heads:
             if eyes := [hole for hole in demands.eyes if shapely.dwithin(head, hole.area, 1e-9)]:
-                found.append(Stalk(band.intersection(shape), head, rest, eyes))
+                found.append(Stalk(band.intersection(shape), own, head, rest, eyes))
     return sorted(found, key=lambda stalk: stalk.head.area)
 
 
-def braces(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
-    """The material that leaves no eye on a stalk, those stalks included. It may be empty."""
-    added = shapely.Polygon()
+def braced(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
+    """A rough outline with a second bar beside each stalk, where there is a way for one."""
+    tried = shapely.Polygon()
     for _ in range(2 * len(demands.eyes)):
-        hanging = stalks(demands, shape)
+        hanging = [s for s in stalks(demands, shape) if not tried.covers(s.bar.point_on_surface())]
         if not hanging:
             break
-        stalk = hanging[0]
-        # Where a second bar has not helped, or finds no way, the first grows stout.
-        second = None if added.covers(stalk.bar.point_on_surface()) else _second_bar(demands, stalk)
-        stouter = stalk.bar.buffer((MARGIN * STOUT - 1) * demands.width / 2)
-        braced = repair(demands, shape.union(second or stouter))
-        new = areas_only(braced.difference(shape.buffer(0.02 * demands.width)))
-        new = shapely.get_parts(new)[shapely.intersects(shapely.get_parts(new), second or stouter)]
-        grown = shapely.union_all([*new, stalk.bar]).buffer(0.05 * demands.width)
-        shape, added = braced, added.union(grown.intersection(braced))
-    return areas_only(added)
+        if bar := _second_bar(demands, hanging[0]):
+            shape = repair(demands, shape.union(demands.mirrors.with_images(bar)))
+        tried = tried.union(hanging[0].bar.buffer(0.1 * demands.width))
+    return shape
 
 
 def _second_bar(demands: Demands, stalk: Stalk) -> BaseGeometry | None:

@@ -19,9 +19,7 @@ class Contour:
         self._is_shell = shapely.is_ccw(rings)
         counts = np.maximum(np.rint(shapely.length(rings) / step), 8).astype(int)
         self._breaks = np.cumsum(counts)[:-1]
-        self.points = np.concatenate(
-            [_resampled(*pair) for pair in zip(rings, counts, strict=True)]
-        )
+        self.points = np.concatenate([resampled(*pair) for pair in zip(rings, counts, strict=True)])
         self.length = (shapely.length(rings) / counts).repeat(counts)
         chords = [np.roll(ring, -1, 0) - np.roll(ring, 1, 0) for ring in self._rings(self.points)]
         tangent = np.concatenate(chords)
@@ -59,7 +57,19 @@ class Contour:
         return np.split(values, self._breaks)
 
 
-def _resampled(ring: BaseGeometry, count: int) -> Floats:
+class Thickness:
+    """How thick a shape is behind its outline: from one least width to eight."""
+
+    def __init__(self, shape: BaseGeometry, width: float) -> None:
+        contour = Contour(shape, width)
+        self._search = cKDTree(contour.points)
+        self._values = np.maximum(2 * contour.smoothed(contour.room(-1, 4 * width), 0.7), width)
+
+    def at(self, points: Floats) -> Floats:
+        return self._values[self._search.query(points)[1]]
+
+
+def resampled(ring: BaseGeometry, count: int) -> Floats:
     points = shapely.get_coordinates(ring)
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))]
     wanted = (np.arange(count) + 0.5) * along[-1] / count

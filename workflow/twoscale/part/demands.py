@@ -10,9 +10,11 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
+from twoscale.part.mirrors import Mirrors
 from twoscale.part.narrows import ACCURACY, narrows, stretches, thinnest_places
 from twoscale.part.results import PartError, PartRequest
 from twoscale.part.ties import Ties
+from twoscale.problem.drawing.curves import chord_error
 from twoscale.problem.errors import some
 from twoscale.problem.scaled import Floats, Hole, Problem, lengths
 from twoscale.problem.shapes import areas_only
@@ -26,6 +28,8 @@ _SHORT_SUPPORT = 0.15
 # The share of the domain that a bare skeleton needs on top, to become a structure.
 _SPARE = 0.1
 _NEIGHBOURS = 8
+# The least radius of the part's own arcs, over the least width or hole.
+_FILLET = 0.5
 
 
 class Demands:
@@ -49,6 +53,10 @@ class Demands:
             if request.keeps(number, hole) and not self._is_used(hole)
         ]
         self.eyes = self.used + self.idle
+        self.mirrors = Mirrors.about(problem.region, request.symmetry)
+        self.detail, self.chord_error = request.detail, request.chord_error
+        self.fillet = _FILLET * min(self.width, self.hole)
+        self.slack = 2 * self.chord_error + chord_error(problem)
         reach, region = MARGIN * self.width, problem.region
         self._walls = region.boundary
         shapely.prepare(self._walls)
@@ -65,17 +73,35 @@ class Demands:
         pads = shapely.line_merge(shapely.union_all([self.loaded, *short]))
         edges = shapely.simplify([eye.area for eye in self.eyes], reach / 200)
         rims = shapely.buffer(edges, reach)
-        kept = shapely.union_all([pads.buffer(reach), *rims]).intersection(region)
+        # A pad that went on beyond its line's end would jut out as a toe.
+        ends = ["flat" if line.length > reach else "round" for line in shapely.get_parts(pads)]
+        bands = [
+            line.buffer(reach, cap_style=end)
+            for line, end in zip(shapely.get_parts(pads), ends, strict=True)
+        ]
+        kept = shapely.union_all([*bands, *rims]).intersection(region)
         # What reaches across a narrow slot is no part of a rim or a pad.
         pieces = shapely.get_parts(areas_only(kept))
         sources = [pads, *(hole.area for hole in self.eyes)]
         pieces = pieces[np.unique(shapely.STRtree(pieces).query(sources, "dwithin", 1e-9)[1])]
-        self.kept = areas_only(shapely.union_all([*pieces, self.widened(problem.solid)]))
+        kept = areas_only(shapely.union_all([*pieces, self.widened(problem.solid)]))
+        self.kept = self._with_images(kept, self.mirrors)
 
-    def keeping(self, more: BaseGeometry) -> "Demands":
+    def mirrored(self, mirrors: Mirrors) -> "Demands":
         demands = copy(self)
-        demands.kept = areas_only(self.kept.union(more))
+        demands.mirrors = mirrors
+        demands.kept = self._with_images(self.kept, mirrors)
         return demands
+
+    def _with_images(self, shape: BaseGeometry, mirrors: Mirrors) -> BaseGeometry:
+        return areas_only(mirrors.with_images(shape).intersection(self.problem.region))
+
+    @property
+    def core(self) -> BaseGeometry:
+        """What is kept, without the margin that rough outlines need."""
+        core = self.kept.buffer(-(MARGIN - 1.01) * self.width, quad_segs=2)
+        whole = self.problem.solid.union(self.loaded.buffer(self.chord_error))
+        return areas_only(core.union(self._with_images(whole, self.mirrors)))
 
     def _is_used(self, hole: Hole) -> bool:
         return bool(shapely.dwithin(hole.area, [self.loaded, self.held], 1e-9).any())
@@ -83,7 +109,9 @@ class Demands:
     def necks(self, shape: BaseGeometry, width: float) -> Floats:
         """The shape's chords under this width, except those that span the domain itself."""
         chords = narrows(shape, width, self.width)
-        on_walls = shapely.dwithin(self._walls, shapely.points(chords), 5 * ACCURACY * width)
+        on_walls = shapely.dwithin(
+            self._walls, shapely.points(chords), 5 * ACCURACY * width + self.slack
+        )
         return chords[~on_walls.all(axis=1)]
 
     def widened(self, shape: BaseGeometry) -> BaseGeometry:
@@ -164,6 +192,14 @@ def feasible_demands(problem: Problem, request: PartRequest) -> Demands:
         cause = "part.spacing leaves no room for a bar and a hole"
         raise PartError(cause, f"Raise it to {both:.4g} or more")
     demands = Demands(problem, request)
+    if not (uneven := demands.mirrors.mismatch(problem.region, demands.slack)).is_empty:
+        where = problem.scale.text(
+            max(shapely.get_parts(uneven), key=lambda p: p.area).point_on_surface().coords[0]
+        )
+        cause = (
+            f"part.symmetry is {request.symmetry}, but the domain has no mirror image at {where}"
+        )
+        raise PartError(cause, "Make the domain symmetric, or leave part.symmetry out", uneven)
     if (needed := demands.least_area()) > problem.volume:
         cause = (
             "part.min_width is too large for this volume: the rims of holes, the pads under loads "

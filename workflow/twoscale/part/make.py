@@ -1,131 +1,150 @@
-"""From a two-scale design to the outline of a part."""
+"""From a two-scale design to the outline of a part: several starts race, and the best is drawn."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.micro.table import CellTable
 from twoscale.optimize.results import Design
-from twoscale.part.demands import MARGIN, Demands, feasible_demands
-from twoscale.part.least_width import with_least_width
+from twoscale.part.demands import Demands, feasible_demands
+from twoscale.part.drafting import Draft, drafted, finals, profile_of
 from twoscale.part.measures import shortcomings
-from twoscale.part.phases import fit_phases
-from twoscale.part.projection import densest, project
+from twoscale.part.misses import nearest_miss
+from twoscale.part.profile import Profile
 from twoscale.part.proof.solid import BREAKDOWNS
-from twoscale.part.repairs import repair
-from twoscale.part.reshaping import braced, reshape, solve_roughly
-from twoscale.part.results import PartError, PartRequest
-from twoscale.problem.errors import some
-from twoscale.problem.scaled import Problem
+from twoscale.part.reshaping import Descent, corrected
+from twoscale.part.results import PartError, PartOutcome, PartRequest
+from twoscale.part.starts.offers import Offers, Start
+from twoscale.part.symmetry import own_mirrors
+from twoscale.problem.holes import holes_of
+from twoscale.problem.scaled import Problem, rings_of
 
-# Factors on the spacing, and shifts of the bars in periods, until a part is good enough.
-_ATTEMPTS = ((1.0, 0.0), (1.4, 0.5), (0.75, 0.5), (2.0, 0.0), (1.0, 0.5), (3.0, 0.5))
-# Shares of the spare volume that the starts without a lattice fill.
-_FILLINGS = (0.9, 0.3)
-_GOOD_ENOUGH = 1.05
 # Two outlines are the same if they differ by less than this share.
 _SAME = 0.03
+# A hole must gain as much stiffness as this many squares of the least width would.
+_HOLE_PRICE = 0.2
+# An outline that is this much softer than the best is not worth finishing.
+_HOPELESS = 1.03
+# If so many starts come within this factor of each other, more will not help.
+_FEWEST, _ALIKE = 3, 1.005
+
+
+@dataclass(frozen=True)
+class _Effort:
+    """For parts of up to `size` squares of the least width. A fine part's steps cost more, and it
+    depends less on its start."""
+
+    size: float
+    starts: int
+    finalists: int
+    steps: int
+
+
+_EFFORTS = (_Effort(1500, 7, 3, 24), _Effort(6000, 5, 2, 16), _Effort(float("inf"), 3, 1, 8))
 
 
 def make_part(
     problem: Problem, table: CellTable, design: Design, request: PartRequest
-) -> BaseGeometry:
+) -> PartOutcome:
     """An outline that meets every demand, or a PartError that says which it misses, and where."""
     demands = feasible_demands(problem, request)
-    spacing = request.spacing or default_spacing(problem, demands)
-    least = np.clip(MARGIN * demands.width / spacing, 0.02, problem.volume_fraction / 3 + 0.02)
-    design, compliance = with_least_width(problem, table, design, float(least))
-    # The design spends nothing on the rims of idle holes, of which about half will be of no use.
-    rims = sum(eye.area.length + np.pi * demands.width for eye in demands.idle) * demands.width
-    search = _Search(demands, _GOOD_ENOUGH * compliance * (1 + rims / problem.volume / 2))
-    search.try_all(_lattices(demands, design, spacing))
-    if not search.found:
-        spare = problem.volume - demands.kept.area
-        search.try_all(
-            partial(densest, problem, design, demands.kept, share * spare, demands.width)
-            for share in _FILLINGS
-        )
-    if search.found:
-        return braced(demands, min(search.found, key=lambda pair: pair[0])[1])
-    if search.misses:
-        raise _nearest_miss(demands, search.misses)
-    cause = f"its outline degenerated ({search.breakdown})"
-    raise PartError(cause, "Try another part.min_width or spacing")
+    if request.symmetry != "auto" or not (mirrors := own_mirrors(demands)).axes:
+        return _Race(demands).run(table, design)
+    try:
+        return _Race(demands.mirrored(mirrors)).run(table, design)
+    except PartError:
+        part = _Race(demands).run(table, design)
+    note = "The problem is symmetric, but no symmetric part was found that meets the demands."
+    return replace(part, notes=(*part.notes, note))
 
 
-class _Search:
-    """Outlines that meet the demands, `found` with their compliance, and the `misses`."""
+class _Race:
+    def __init__(self, demands: Demands) -> None:
+        self._demands, self._size = demands, demands.problem.volume / demands.width**2
+        self._effort = next(effort for effort in _EFFORTS if self._size <= effort.size)
+        self._roughs: list[BaseGeometry] = []
+        self._breakdown: Exception | None = None
 
-    def __init__(self, demands: Demands, goal: float) -> None:
-        self._demands, self._goal = demands, goal
-        self.found: list[tuple[float, BaseGeometry]] = []
-        self.misses: list[BaseGeometry] = []
-        self.breakdown: Exception | None = None
+    def run(self, table: CellTable, design: Design) -> PartOutcome:
+        offers = Offers(self._demands, table, design)
+        starts, count = offers.by_promise(), self._effort.starts
+        for group in (starts[:count], starts[count:]):
+            if part := self._final(self._heats(group)):
+                return part
+        misses = []
+        for rough in self._roughs:
+            with self._surviving():
+                shape = self._demands.mirrors.symmetric(corrected(self._demands, rough))
+                if part := self._if_sound(profile_of(self._demands, shape)):
+                    note = "No outline of few lines and arcs met the demands, so this one has many."
+                    return replace(part, notes=(note,))
+                misses.append(shape)
+        if misses:
+            raise nearest_miss(self._demands, misses)
+        cause = f"its outline degenerated ({self._breakdown})"
+        raise PartError(cause, "Try another part.min_width or spacing")
 
-    def try_all(self, starts: Iterable[Callable[[], BaseGeometry]]) -> None:
-        """Until an outline is good enough, or two starts have led to the same one."""
-        demands = self._demands
-        for start in starts:
-            try:
-                shape = reshape(demands, repair(demands, start()))
-                if shortcomings(demands, shape):
-                    self.misses.append(shape)
-                    continue
-                reached = solve_roughly(demands, shape).compliance
-            except BREAKDOWNS as error:
-                self.breakdown = error
-                continue
-            is_known = any((shape - other).area < _SAME * shape.area for _, other in self.found)
-            self.found.append((reached, shape))
-            if reached < self._goal or is_known:
+    def _heats(self, starts: Iterable[Start]) -> list[Descent]:
+        """Each start after a few steps, the best first."""
+        descents: list[Descent] = []
+        for number, start in enumerate(starts):
+            scores = [descent.score for descent in descents]
+            if number >= _FEWEST and scores and max(scores) < _ALIKE * min(scores):
                 break
+            with self._surviving():
+                descent = Descent(self._demands, start())
+                if not any(_is_same(descent.start, other.start) for other in descents):
+                    descent.get_going(min(scores, default=float("inf")))
+                    descents.append(descent)
+        return sorted(descents, key=lambda descent: self._priced(descent.score, descent.best))
+
+    def _final(self, descents: list[Descent]) -> PartOutcome | None:
+        """The next few are drafted, until a draft can be finished."""
+        while descents:
+            chosen, drafts = [descents.pop(0)], []
+            for descent in list(descents):
+                is_new = not any(_is_same(descent.best, other.best) for other in chosen)
+                has_hope = descent.score < _HOPELESS * chosen[0].score
+                if is_new and has_hope and len(chosen) < self._effort.finalists:
+                    chosen.append(descent)
+                    descents.remove(descent)
+            for descent in chosen:
+                with self._surviving():
+                    self._roughs.append(rough := descent.finished())
+                    drafts.append(drafted(self._demands, rough, self._effort.steps // 2))
+            for draft in sorted(drafts, key=lambda draft: self._priced(draft.score, draft.shape)):
+                if part := self._finished(draft):
+                    return part
+        return None
+
+    def _finished(self, draft: Draft) -> PartOutcome | None:
+        for final in finals(self._demands, draft, self._effort.steps):
+            with self._surviving():
+                if part := self._if_sound(profile_of(self._demands, *final.sketch.exact())):
+                    return part
+        return None
+
+    def _if_sound(self, profile: Profile) -> PartOutcome | None:
+        outline = profile.polygon(self._demands.chord_error)
+        is_sound = len(rings_of(outline)) == len(profile.rings)
+        is_sound = is_sound and not shortcomings(self._demands, outline)
+        return PartOutcome(outline, profile=profile) if is_sound else None
+
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        """One outline that degenerates leaves the others in the race."""
+        try:
+            yield
+        except BREAKDOWNS as error:
+            self._breakdown = error
+
+    def _priced(self, score: float, shape: BaseGeometry) -> float:
+        return score * (1 + _HOLE_PRICE * len(holes_of(shape)) / self._size)
 
 
-def default_spacing(problem: Problem, demands: Demands) -> float:
-    """Far enough apart that bars of the least width take only a part of the volume."""
-    roomy = 5 * demands.width / problem.volume_fraction
-    return max(min(roomy, np.sqrt(problem.region.area) / 4), 3 * (demands.width + demands.hole) / 2)
-
-
-def _lattices(
-    demands: Demands, design: Design, spacing: float
-) -> Iterator[Callable[[], BaseGeometry]]:
-    """With few bars, much depends on where they fall. A user's own spacing is kept."""
-    problem, width = demands.problem, demands.width
-    phases = fit_phases(problem, design, max(min(spacing / 6, 0.01), 0.004))
-    for factor, shift in _ATTEMPTS[: 2 if width < 0.01 else None]:
-        period = demands.request.spacing or factor * spacing
-        shifted = replace(phases, phases=phases.phases + shift * period)
-        yield partial(project, problem, shifted, period, MARGIN * width)
-
-
-def _nearest_miss(demands: Demands, shapes: list[BaseGeometry]) -> PartError:
-    scale, volume = demands.problem.scale, demands.problem.volume
-    shape, missed = min(
-        ((shape, shortcomings(demands, shape)) for shape in shapes),
-        key=lambda pair: (len(pair[1]), abs(pair[0].area - volume)),
-    )
-    causes = []
-    for complaint, place in missed.items():
-        points = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(place)))
-        where = some([scale.text(point) for point in points], 3)
-        causes.append(f"{complaint}, at {where}" if where else complaint)
-    place = shapely.union_all(list(missed.values()))
-    remedy = "Change part.min_width a little, or give the domain more room there"
-    if place.is_empty and shape.area > volume:
-        causes = [
-            "part.min_width is too large for this volume: the lightest outline found that joins "
-            "the loads, supports and holes with such bars takes "
-            f"{shape.area / demands.problem.region.area:.1%} of the domain"
-        ]
-        place, remedy = demands.kept, demands.volume_advice(shape.area)
-    elif place.is_empty:
-        place = demands.problem.region.difference(shape)
-        remedy = "Lower volume_fraction: the rest of the domain is too narrow or too far to fill"
-    elif shape.area > 1.005 * volume:
-        remedy = demands.volume_advice(shape.area)
-    return PartError("; ".join(causes), remedy, place, shape)
+def _is_same(first: BaseGeometry, second: BaseGeometry) -> bool:
+    has_same_holes = len(holes_of(first)) == len(holes_of(second))
+    return has_same_holes and shapely.difference(first, second).area < _SAME * first.area

@@ -5,6 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
+from twoscale.part.mirrors import Mirrors
 from twoscale.part.narrows import thinnest_places
 from twoscale.problem.holes import holes_of
 from twoscale.problem.scaled import Hole, lengths
@@ -22,19 +23,25 @@ def thinnest_bar(demands: Demands, shape: BaseGeometry) -> float:
 
 def smallest_hole(demands: Demands, shape: BaseGeometry) -> float:
     """The diameter of the largest circle in the tightest hole, the domain's own holes aside."""
-    return float(2 * np.min(shapely.length(_hole_radii(demands, shape)), initial=np.inf))
+    return float(2 * np.min(shapely.length(hole_radii(demands, shape)), initial=np.inf))
 
 
 def lost_holes(demands: Demands, shape: BaseGeometry) -> list[Hole]:
     """The domain's holes that the shape does not line all round."""
-    grown = shape.buffer(1e-3 * demands.width)
+    grown = shape.buffer(demands.slack)
     shapely.prepare(grown)
     return [hole for hole in demands.problem.holes if not grown.covers(hole.area.exterior)]
 
 
+def symmetry_of(demands: Demands, shape: BaseGeometry) -> str:
+    """The coordinates in which the shape mirrors itself, as `part.symmetry` names them."""
+    mirrors = {name: Mirrors.about(demands.problem.region, name) for name in "xy"}
+    return "".join(n for n in "xy" if mirrors[n].mismatch(shape, demands.slack).is_empty) or "none"
+
+
 def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometry]:
     """Each demand that the outline misses, with where. The volume has no place."""
-    problem, slack = demands.problem, 1e-3 * demands.width
+    problem, slack = demands.problem, demands.slack
     excess = shape.area / problem.volume - 1
     pieces = shapely.get_parts(shape)
     wanted = shapely.intersects(shapely.get_parts(problem.region), shape).sum()
@@ -42,7 +49,7 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     is_held = not problem.supports or grown.intersects(demands.held)
     eyes = shapely.MultiLineString([hole.area.exterior for hole in demands.eyes])
     necks = thinnest_places(shape, demands.necks(shape, demands.width), demands.width)
-    radii = _hole_radii(demands, shape)
+    radii = hole_radii(demands, shape)
     places = {
         f"the part is in {len(pieces)} pieces, not {wanted}": shapely.multipolygons(
             pieces[np.argsort(-shapely.area(pieces))[wanted:]]
@@ -52,6 +59,7 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
         "the part touches no support": None if is_held else demands.held,
         "a solid region is not solid": problem.solid.difference(grown),
         "a hole is not closed all round": eyes.difference(grown),
+        "the part is not symmetric": demands.mirrors.mismatch(shape, slack),
         "a bar is thinner than min_width": shapely.multipoints(necks.mean(axis=1)),
         "a hole is smaller than min_hole": shapely.multipoints(
             shapely.get_point(radii[2 * shapely.length(radii) < demands.hole], 0)
@@ -63,10 +71,12 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     return missed
 
 
-def _hole_radii(demands: Demands, shape: BaseGeometry) -> np.ndarray:
+def hole_radii(demands: Demands, shape: BaseGeometry) -> np.ndarray:
     """From the centre of the largest circle in each hole that the part makes, to its edge."""
-    holes = holes_of(shape)
-    made = shapely.area(shapely.intersection(holes, demands.problem.region))
-    return shapely.maximum_inscribed_circle(
-        holes[made > 0.999 * shapely.area(holes)], 1e-3 * demands.hole
-    )
+    return shapely.maximum_inscribed_circle(made_holes(demands, shape), 1e-3 * demands.hole)
+
+
+def made_holes(demands: Demands, shape: BaseGeometry) -> np.ndarray:
+    """The shape's holes that take in none of the domain's own."""
+    holes, own = holes_of(shape), shapely.point_on_surface(holes_of(demands.problem.region))
+    return np.delete(holes, shapely.STRtree(own).query(holes, "contains")[0])

@@ -16,6 +16,7 @@ def opened(shape: BaseGeometry, width: float) -> BaseGeometry:
 def repair(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     """The nearest outline with no thin bar, no small hole and no loose piece."""
     region, width, held = demands.problem.region, demands.width, demands.held
+    shape = demands.mirrors.symmetric(shape)
     shape = areas_only(shapely.union(shape, demands.kept).intersection(region))
     # Opening would round off the bars' feet, so the shape goes on behind the supports.
     behind = shape.intersection(held.buffer(1e-3 * width)).buffer(width)
@@ -37,7 +38,8 @@ def joined(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
             continue
         body, *others = own[np.argsort(-shapely.area(own))]
         others = [o for o in others if o.intersects(demands.kept) or o.area > 0.05 * body.area]
-        bodies += [body, *others, *demands.ties.joining(body, others)]
+        bodies += [body, *others]
+        bodies += map(demands.mirrors.with_images, demands.ties.joining(body, others))
     return areas_only(shapely.union_all(bodies), 1e-3 * demands.width**2)
 
 

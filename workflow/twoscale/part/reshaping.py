@@ -5,19 +5,17 @@ point moves with √(e/ℓ) − 1, which would give a lone bar its best width in
 from the volume. No bar shrinks below the least width, and one that starves there is cut out.
 """
 
-from contextlib import suppress
-
 import numpy as np
 import shapely
 from scipy.optimize import brentq
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.part.bracing import braces
 from twoscale.part.contour import Contour
 from twoscale.part.demands import MARGIN, Demands
-from twoscale.part.measures import VOLUME_TOLERANCE, shortcomings
-from twoscale.part.proof.solid import BREAKDOWNS, Solid, mesh_outline
+from twoscale.part.measures import VOLUME_TOLERANCE
+from twoscale.part.proof.solid import BREAKDOWNS, Solid
 from twoscale.part.repairs import joined, repair, with_eyes_filleted, without_stubs, without_toes
+from twoscale.part.rough import solve_roughly
 from twoscale.problem.scaled import Floats
 from twoscale.problem.shapes import areas_only
 
@@ -27,81 +25,78 @@ _VOLUME_STEP, _SETBACK = 0.04, 1.05
 _DAMPING = 0.5
 # Shares of ℓ below which a bar of the least width is cut out; late in the run, only idle ones.
 _STARVED, _IDLE = 0.15, 0.025
-_LATE = 6
-# What the braces take from other bars can leave another eye hanging.
-_BRACINGS = 3
+# Rounds of so many steps go on while they gain this factor.
+_ROUND, _GAIN, _MOST_ROUNDS = 3, 1.003, 10
+_OUT_OF_REACH = 1.15
 
 
-def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
-    size = min(2 * demands.width, 0.02)
-    # A round hole's many sides would make most of the mesh. With fewer, it only gets smaller.
-    holes = np.array([hole.area for hole in demands.eyes if hole.kind != "other"], dtype=object)
-    convex = holes[shapely.area(holes) > 0.9999 * shapely.area(shapely.convex_hull(holes))]
-    if len(convex):
-        plugs = shapely.union_all([shape, *shapely.buffer(convex, 1e-7, quad_segs=1)])
-        shape = areas_only(
-            plugs.difference(shapely.union_all(shapely.simplify(convex, size / 150)))
-        )
-    return Solid(demands.problem, mesh_outline(demands.problem, shape, size), size)
+class Descent:
+    """An outline on its way down. `best` is the best one so far, and `score` its compliance."""
 
+    def __init__(self, demands: Demands, start: BaseGeometry) -> None:
+        self._demands, self._shape = demands, repair(demands, demands.widened(start))
+        self._solid, self._boldness = solve_roughly(demands, self._shape), 1.0
+        self.start, self.best, self.score = self._shape, self._shape, self._score()
 
-def reshape(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
-    """The best of the outlines on the way, brought to the volume."""
-    # A coarse part has further to go, and its steps are cheap.
-    steps = int(np.clip(2800 * demands.width, 14, 40))
-    shape = _descend(demands, shape, [_STARVED] * (steps - _LATE) + [_IDLE] * _LATE)
-    shape = without_stubs(demands, shape)
-    trimmed = without_toes(demands, shape)
-    if (
-        solve_roughly(demands, trimmed).compliance
-        < 1.002 * solve_roughly(demands, shape).compliance
-    ):
-        shape = trimmed
-    return _finished(demands, shape)
-
-
-def braced(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
-    """A finished outline with no eye on a stalk, if the rest can spare the material for that."""
-    best = shape
-    with suppress(*BREAKDOWNS):
-        for _ in range(_BRACINGS):
-            if (extra := braces(demands, shape)).is_empty:
+    def get_going(self, rival: float) -> None:
+        """Far enough to compare it with a rival's score: a few steps, and more to get near the
+        volume, unless it is out of reach."""
+        for step in range(3 * _ROUND):
+            excess = self._shape.area / self._demands.problem.volume
+            if step > 1 and self._solid.compliance * excess > _OUT_OF_REACH * rival:
                 break
-            demands = demands.keeping(extra)
-            shape = _descend(demands, repair(demands, shape), [0.0] * 2 * _LATE)
-            shape = _finished(demands, shape)
-            best = best if shortcomings(demands, shape) else shape
-    return best
+            if step > _ROUND and self.best.area < 1.02 * self._demands.problem.volume:
+                break
+            self._advance(1, _STARVED)
 
+    def _advance(self, steps: int, starved: float) -> None:
+        """Bars of the least width that bear less than this share of ℓ are cut out."""
+        demands = self._demands
+        for _ in range(steps):
+            shape, solid, boldness = self._shape, self._solid, self._boldness
+            try:
+                trial = _Move(demands, shape, solid, boldness).improved(starved * boldness**2)
+                solved = solve_roughly(demands, trial)
+                cost = solved.compliance * trial.area**2
+            except BREAKDOWNS:
+                cost = np.inf
+            if cost < _SETBACK * solid.compliance * shape.area**2:
+                self._shape, self._solid, self._boldness = trial, solved, min(1.4 * boldness, 1)
+                if self._score() < self.score:
+                    self.best, self.score = trial, self._score()
+            else:
+                self._boldness /= 2
 
-def _descend(demands: Demands, shape: BaseGeometry, starving: list[float]) -> BaseGeometry:
-    """A step for each share of ℓ at which bars are cut out."""
+    def finished(self) -> BaseGeometry:
+        """Down to where steps gain little; then without stubs, toes and sharp nooks."""
+        demands = self._demands
+        for _ in range(_MOST_ROUNDS):
+            before = self.score
+            self._advance(_ROUND, _STARVED)
+            if (
+                self.score > before / _GAIN
+                and self._boldness > 0.3
+                and self.best.area < 1.02 * demands.problem.volume
+            ):
+                break
+        self._advance(_ROUND, _IDLE)
+        shape = without_stubs(demands, self.best)
+        trimmed = without_toes(demands, shape)
+        if (
+            solve_roughly(demands, trimmed).compliance
+            < 1.002 * solve_roughly(demands, shape).compliance
+        ):
+            shape = trimmed
+        return with_eyes_filleted(demands, shape)
 
-    def score(shape: BaseGeometry, solid: Solid) -> float:
+    def _score(self) -> float:
         # A little volume more or less is easily corrected; a larger excess is not.
-        excess = shape.area / demands.problem.volume
-        return solid.compliance * max(excess, 0.99) * max(excess - 0.01, 1) ** 5
-
-    solid, boldness = solve_roughly(demands, shape), 1.0
-    best = score(shape, solid), shape
-    for starved in starving:
-        try:
-            trial = _Move(demands, shape, solid, boldness).improved(starved * boldness**2)
-            solved = solve_roughly(demands, trial)
-            cost = solved.compliance * trial.area**2
-        except BREAKDOWNS:
-            cost = np.inf
-        if cost < _SETBACK * solid.compliance * shape.area**2:
-            shape, solid, boldness = trial, solved, min(1.4 * boldness, 1)
-            best = min(best, (score(shape, solid), shape), key=lambda pair: pair[0])
-        else:
-            boldness /= 2
-    return best[1]
+        excess = self._shape.area / self._demands.problem.volume
+        return self._solid.compliance * max(excess, 0.99) * max(excess - 0.01, 1) ** 5
 
 
-def _finished(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
-    """Brought to the least width and the volume."""
-    shape = with_eyes_filleted(demands, shape)
+def corrected(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
+    """Brought to the least width and the volume, with no regard to stiffness."""
     for _ in range(10):
         if len(demands.necks(shape, 1.005 * demands.width)):
             shape = repair(demands, demands.widened(shape))

@@ -5,7 +5,11 @@ from typing import Literal
 
 from shapely.geometry.base import BaseGeometry
 
+from twoscale.part.profile import Profile
 from twoscale.problem.scaled import Floats, Hole, Ints
+
+# However wide the bars, the outline is as fine as for this share of the longest side.
+_COARSEST_DETAIL = 0.02
 
 
 class PartError(ValueError):
@@ -46,6 +50,17 @@ class PartRequest:
     spacing: float | None = None
     keep_holes: Literal["round", "all", "none"] = "round"
     dropped: tuple[int, ...] = ()
+    symmetry: Literal["auto", "none", "x", "y", "xy"] = "auto"
+
+    @property
+    def detail(self) -> float:
+        """The size of the least feature to which the outline is fitted and meshed."""
+        return min(self.min_width, _COARSEST_DETAIL)
+
+    @property
+    def chord_error(self) -> float:
+        """How far a polygon that stands for the outline may lie from its arcs."""
+        return 1e-3 * self.detail
 
     def keeps(self, number: int, hole: Hole) -> bool:
         wanted = self.keep_holes == "all" or (self.keep_holes == "round" and hole.kind != "other")
@@ -59,7 +74,8 @@ class PartCheck:
     `compliance` is the weighted sum of `case_compliances` (cases,). `mesh_change` is its
     relative change from a coarser mesh. `von_mises` is (cases, triangles), on the mesh `points`
     (n, 2) and `triangles` (m, 3). `remarks` name every demand that the outline misses,
-    and `lost_holes` are the domain's holes that it does not enclose. `warnings` concern the domain.
+    and `lost_holes` are the domain's holes that it does not enclose. `warnings` are doubts.
+    `symmetry` names the coordinates in which the outline mirrors itself; older results lack it.
     """
 
     compliance: float
@@ -77,13 +93,19 @@ class PartCheck:
     remarks: tuple[str, ...]
     lost_holes: tuple[Hole, ...] = ()
     warnings: tuple[str, ...] = ()
+    symmetry: str | None = None
 
 
 @dataclass(frozen=True)
 class PartOutcome:
-    """An outline and then its check, or the reason why there is none, and where."""
+    """An outline and then its check, or the reason why there is none, and where.
+
+    The `outline` is the polygon of the `profile`. `notes` say what the making had to give up.
+    """
 
     outline: BaseGeometry | None = None
     check: PartCheck | None = None
     error: str = ""
     fault: PartFault = PartFault()
+    profile: Profile | None = None
+    notes: tuple[str, ...] = ()

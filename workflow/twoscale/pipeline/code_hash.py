@@ -10,7 +10,12 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1]
 _OWN = re.compile(r"^\s*from twoscale([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _ANY = re.compile(r"^\s*(?:from (\w+)\S* import|import (\w+))", re.MULTILINE)
-_DISTRIBUTIONS = {"skfem": "scikit-fem", "PIL": "pillow", "yaml": "pyyaml"}
+_DISTRIBUTIONS = {
+    "skfem": "scikit-fem",
+    "PIL": "pillow",
+    "yaml": "pyyaml",
+    "OCP": "cadquery-ocp-proxy",
+}
 
 
 @cache

@@ -66,7 +66,9 @@ def part_request(scenario: Scenario) -> PartRequest | None:
         key = f"part.drop_holes[{number}]"
         hole = hole_around(problem, problem.scale.to_scaled(np.array(point)), key)
         dropped.append(problem.holes.index(hole))
-    return PartRequest(**sizes, keep_holes=part.keep_holes, dropped=tuple(dropped))
+    return PartRequest(
+        **sizes, keep_holes=part.keep_holes, dropped=tuple(dropped), symmetry=part.symmetry
+    )
 
 
 def description(scenario: Scenario) -> dict[str, Any]:

@@ -21,7 +21,8 @@ LIST = ".twoscale-files.json"
 _MARKS = re.compile(rf"result\.npz|design\.vtu|overview\.tex|.*\.snakemake_timestamp|{LIST}")
 _OWN_NAMES = re.compile(
     r"result\.npz|summary\.json|(reference|design)\.csv|design\.vtu|report\.html"
-    r"|part/(part\.(dxf|svg|stl)|not_made\.(txt|png))|((part|tables|figures)/)?\.snakemake_timestamp"
+    r"|part/(part\.(dxf|svg|stl|step)|no_step\.txt|not_made\.(txt|png))"
+    r"|((part|tables|figures)/)?\.snakemake_timestamp"
     r"|(overview|steps|tables/(gap|reference|indicators))\.(csv|md|tex)"
     r"|(convergence|figures/(problem|convergence|reference|sweeps|laminate|part|part_von_mises|"
     r"(microstructure|density|mesh|von_mises(_\d+)?|gap_(discretisation|model)|indicator)"

@@ -21,4 +21,4 @@ loads:                                       # force: the total, in N; or tracti
 
 refinement: {strategy: adaptive, steps: 5}   # more steps give a slightly stiffer design
 
-part: {min_width: 2}                         # also make a DXF, SVG and STL with no thinner bar
+part: {min_width: 2}                         # also make CAD files of a part with no thinner bar

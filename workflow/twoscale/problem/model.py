@@ -266,6 +266,11 @@ class Part(Section):
     drop_holes: list[Pair] = Field(
         [], max_length=500, description="Points `[[x, y], ...]` in holes that need no rim."
     )
+    symmetry: Annotated[Literal["auto", "none", "x", "y", "xy"], AnyCase] = Field(
+        "auto",
+        description="The coordinates to mirror about the domain's middle, under any loads: `x`, "
+        "`y`, `xy` or `none`. With `auto`, those in which the problem is symmetric.",
+    )
 
 
 class DomainFile(Section):

@@ -52,7 +52,7 @@ class Scale:
     def shape_to_user(self, shape: BaseGeometry) -> BaseGeometry:
         return shapely.transform(shape, self.to_user)
 
-    def rounded(self, scaled: tuple[float, ...]) -> list[float]:
+    def rounded(self, scaled: Floats | tuple[float, ...]) -> list[float]:
         """Coordinates x, y, x, y, ... in the user's units, without the noise of scaling."""
         points = self.to_user(np.reshape(scaled, (-1, 2)))
         return (points.round(9 - int(np.log10(self.length))) + 0.0).ravel().tolist()

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.design.results import LaminateRefinement, Step
 from twoscale.optimize.results import Extrapolation, GridOptimum
+from twoscale.part.profile import Profile
 from twoscale.part.results import PartCheck, PartFault, PartRequest
 from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Problem
@@ -34,11 +35,15 @@ def delivered_step(steps: Sequence[Step]) -> Step:
 
 @dataclass(frozen=True)
 class Part:
-    """The single-scale part: what was asked for, its outline, and the check of that outline."""
+    """The single-scale part: what was asked for, its outline, and the check of that outline.
+
+    The outline is the polygon of the `profile`, which older results do not have.
+    """
 
     request: PartRequest
     outline: BaseGeometry
     check: PartCheck
+    profile: Profile | None = None
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,8 @@ def _part(run: Run) -> dict[str, Any]:
         "smallest_hole": scale.length * check.smallest_hole,
         "pieces": int(check.pieces),
         "holes": int(check.holes),
+        "symmetry": check.symmetry,
+        "segments": run.part.profile and run.part.profile.segments,
         "lost_holes": [hole.facts(scale) for hole in check.lost_holes],
         "mesh_change": check.mesh_change,
         "mesh_converged": bool(check.mesh_converged),

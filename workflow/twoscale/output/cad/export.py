@@ -2,19 +2,42 @@
 
 from pathlib import Path
 
-from twoscale.output.cad.outline import write_part
+from twoscale.output.cad.outline import user_rings, write_part
+from twoscale.part.profile import Profile
 from twoscale.part.results import PartOutcome
-from twoscale.problem.scaled import Problem
+from twoscale.problem.quantities import MILLIMETRES
+from twoscale.problem.scaled import Problem, Scale
 from twoscale.results.files import write_bytes, write_text
 
 
-def export_part(problem: Problem, part: PartOutcome, folder: Path, units: str) -> None:
+def export_part(problem: Problem, part: PartOutcome, folder: Path, units: str) -> list[str]:
+    """Returns what the user should be told."""
     if part.outline is not None:
-        write_part(part.outline, problem.scale, folder / "part", units)
-    elif part.error:
+        # Older results hold a polygon alone.
+        profile = part.profile or Profile.of_polygon(part.outline)
+        write_part(profile, part.outline, problem.scale, folder / "part", units)
+        return _export_step(profile, problem.scale, folder / "part", units)
+    if part.error:
         from twoscale.output.figures.drawing import render  # slow to import
         from twoscale.output.figures.faults import no_part_figure
 
         write_text(folder / "part/not_made.txt", part.error + "\n")
         picture = render(no_part_figure(problem, units, part.fault, part.error))
         write_bytes(folder / "part/not_made.png", picture)
+    return []
+
+
+def _export_step(profile: Profile, scale: Scale, folder: Path, units: str) -> list[str]:
+    try:
+        from twoscale.output.cad.step import write_step
+    except ImportError as error:
+        advice = "Run `pip install cadquery-ocp-novtk`, which is twoscale's extra `step`."
+        if not isinstance(error, ModuleNotFoundError):
+            advice = f"It does not load ({error}). On Debian it needs the package libgl1."
+        note = f"part.step needs OpenCASCADE. {advice}"
+        write_text(folder / "no_step.txt", note + "\n")
+        return [note]
+    factor = MILLIMETRES[units or "mm"]
+    rings = [ring * [factor, factor, 1] for ring in user_rings(profile, scale)]
+    write_step(rings, factor * scale.thickness, folder / "part.step")
+    return []

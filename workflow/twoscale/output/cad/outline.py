@@ -7,46 +7,49 @@ import ezdxf
 import manifold3d
 import meshio
 import numpy as np
-import shapely
 from ezdxf.entities import LWPolyline
 from shapely.geometry.base import BaseGeometry
 
+from twoscale.part.profile import Profile, flattened, radii
 from twoscale.problem.quantities import LENGTHS, MILLIMETRES
-from twoscale.problem.scaled import Floats, Scale, rings_of
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, Scale
 from twoscale.results.files import FilePath, atomic, write_text
 
 # STL readers work in single precision, and would merge vertices closer than this.
 _RESOLUTION = 2e-6
 
 
-def write_part(outline: BaseGeometry, scale: Scale, folder: Path, units: str) -> None:
-    """Write part.dxf, part.svg and part.stl, all with the same vertices."""
-    rings = _rings(outline, scale)
+def write_part(
+    profile: Profile, outline: BaseGeometry, scale: Scale, folder: Path, units: str
+) -> None:
+    """part.dxf and part.svg have the profile's lines and arcs, and part.stl the outline's sides."""
+    rings = user_rings(profile, scale)
     _write_dxf(rings, folder / "part.dxf", units)
     _write_svg(rings, folder / "part.svg", units)
-    _write_stl(rings, scale.thickness, folder / "part.stl")
+    polygons = user_rings(Profile.of_polygon(outline.simplify(_RESOLUTION)), scale)
+    _write_stl([ring[:, :2] for ring in polygons], scale.thickness, folder / "part.stl")
 
 
-def as_exported(outline: BaseGeometry, scale: Scale) -> BaseGeometry:
-    """The outline as its DXF file gives it back, which `write_part` then writes as it is."""
+def as_exported(profile: Profile, scale: Scale) -> Profile:
+    """The profile as its DXF file gives it back, which `write_part` then writes as it is."""
     with TemporaryDirectory() as folder:
-        _write_dxf(_rings(outline.simplify(_RESOLUTION), scale), Path(folder, "part.dxf"), "")
-        return read_outline(Path(folder, "part.dxf"), scale)
+        _write_dxf(user_rings(profile, scale), Path(folder, "part.dxf"), "")
+        return read_profile(Path(folder, "part.dxf"), scale)
 
 
-def read_outline(path: FilePath, scale: Scale) -> BaseGeometry:
-    """The area within a part's DXF file, scaled."""
-    rings = [
-        shapely.LinearRing((np.array(list(line.vertices())) - scale.origin) / scale.length)
-        for line in ezdxf.readfile(path).modelspace()
-        if isinstance(line, LWPolyline)
+def read_profile(path: FilePath, scale: Scale) -> Profile:
+    """A part's DXF file, scaled."""
+    lines = [line for line in ezdxf.readfile(path).modelspace() if isinstance(line, LWPolyline)]
+    shift, size = np.array([*scale.origin, 0]), np.array([scale.length, scale.length, 1])
+    return Profile(tuple((np.array(line.get_points("xyb")) - shift) / size for line in lines))
+
+
+def user_rings(profile: Profile, scale: Scale) -> list[Floats]:
+    """Without the noise of scaling, so that an edge drawn at 200 comes back at 200."""
+    return [
+        np.column_stack([np.reshape(scale.rounded(ring[:, :2]), (-1, 2)), ring[:, 2] + 0.0])
+        for ring in profile.rings
     ]
-    return areas_only(shapely.build_area(shapely.multilinestrings(rings)))
-
-
-def _rings(outline: BaseGeometry, scale: Scale) -> list[Floats]:
-    return [scale.to_user(np.array(ring.coords[:-1])) for ring in rings_of(outline)]
 
 
 def _write_dxf(rings: list[Floats], path: Path, units: str) -> None:
@@ -58,7 +61,7 @@ def _write_dxf(rings: list[Floats], path: Path, units: str) -> None:
         document.layers.add("PART")
         space = document.modelspace()
         for ring in rings:
-            space.add_lwpolyline(ring, "xy", close=True, dxfattribs={"layer": "PART"})
+            space.add_lwpolyline(ring, "xyb", close=True, dxfattribs={"layer": "PART"})
         # ezdxf would add these in a set's order.
         for kind in sorted(document.entitydb.dxf_types_in_use()):
             document.classes.add_class(kind)
@@ -70,11 +73,12 @@ def _write_dxf(rings: list[Floats], path: Path, units: str) -> None:
 
 def _write_svg(rings: list[Floats], path: Path, units: str) -> None:
     """True size. SVG has no bare length, so a scenario without `units` is taken as millimetres."""
-    flipped = [ring * [1, -1] + 0.0 for ring in rings]
-    points = np.concatenate(flipped)
+    flipped = [ring * [1, -1, -1] + 0.0 for ring in rings]
+    size = max(np.ptp(ring[:, :2], axis=0).max() for ring in rings)
+    points = np.concatenate([flattened(ring, 1e-7 * size) for ring in flipped])
     (x, y), (width, height) = points.min(axis=0), np.ptp(points, axis=0)
     factor = MILLIMETRES[units or "mm"]
-    data = "\n".join(f"M {' L '.join(f'{x:.10g},{y:.10g}' for x, y in ring)} Z" for ring in flipped)
+    data = "\n".join(map(_path_data, flipped))
     write_text(
         path,
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{factor * width:.10g}mm" '
@@ -82,6 +86,14 @@ def _write_svg(rings: list[Floats], path: Path, units: str) -> None:
         f'viewBox="{x:.10g} {y:.10g} {width:.10g} {height:.10g}">\n'
         f'<path fill-rule="evenodd" d="{data}"/>\n</svg>\n',
     )
+
+
+def _path_data(ring: Floats) -> str:
+    commands = [f"M {ring[0, 0]:.12g},{ring[0, 1]:.12g}"]
+    for (x, y, _), bulge, radius in zip(np.roll(ring, -1, 0), ring[:, 2], radii(ring), strict=True):
+        arc = f"A {radius:.12g},{radius:.12g} 0 {int(abs(bulge) > 1)} {int(bulge > 0)}"
+        commands.append(f"{arc if bulge else 'L'} {x:.12g},{y:.12g}")
+    return " ".join([*commands, "Z"])
 
 
 def _write_stl(rings: list[Floats], thickness: float, path: Path) -> None:

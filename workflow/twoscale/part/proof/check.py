@@ -7,7 +7,13 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.micro.tensors import VON_MISES
 from twoscale.part.bracing import STOUT, stalks
 from twoscale.part.demands import Demands
-from twoscale.part.measures import lost_holes, shortcomings, smallest_hole, thinnest_bar
+from twoscale.part.measures import (
+    lost_holes,
+    shortcomings,
+    smallest_hole,
+    symmetry_of,
+    thinnest_bar,
+)
 from twoscale.part.proof.solid import BREAKDOWNS, Solid, mesh_outline
 from twoscale.part.results import PartCheck, PartError, PartRequest
 from twoscale.problem.errors import some
@@ -29,7 +35,7 @@ def check_part(problem: Problem, outline: BaseGeometry, request: PartRequest) ->
 
 
 def _check(problem: Problem, outline: BaseGeometry, request: PartRequest) -> PartCheck:
-    demands, size = Demands(problem, request), min(request.min_width, 0.02)
+    demands, size = Demands(problem, request), request.detail
     mesh = mesh_outline(problem, outline, size)
     solid = Solid(problem, mesh, size)
     remarks = list(shortcomings(demands, outline))
@@ -58,6 +64,7 @@ def _check(problem: Problem, outline: BaseGeometry, request: PartRequest) -> Par
         remarks=tuple(remarks),
         lost_holes=tuple(lost_holes(demands, outline)),
         warnings=(*demands.warnings(), *_about_stalks(demands, outline)),
+        symmetry=symmetry_of(demands, outline),
     )
 
 

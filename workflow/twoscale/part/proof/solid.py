@@ -22,6 +22,8 @@ _ELEMENT = skfem.ElementTriP2()
 _SPRING = 1e7
 # Holds a rigid motion that the loads leave at rest, and stores next to nothing.
 _TETHER = 1e-7
+# In mesh sizes. A support and the outline may follow one arc with different chords.
+_TOUCHING = 0.02
 
 
 def mesh_outline(problem: Problem, shape: BaseGeometry, size: float) -> skfem.MeshTri:
@@ -124,7 +126,7 @@ class Solid:
         return sparse.diags_array(springs.ravel())
 
     def _locate(self, points: Floats) -> tuple[Ints, Floats, Floats]:
-        """The nearest triangle, the place in it, and how far outside it that is, as a share."""
+        """The nearest triangle, the place in it, and how far that is from the point."""
         near = self._search.query(points, min(16, len(self.areas)))[1].reshape(len(points), -1)
         local = np.einsum(
             "nki,nkij->nkj", points[:, None] - self._corners[near, 0], self._inverse[near]
@@ -132,7 +134,10 @@ class Solid:
         outside = np.maximum(-local.min(axis=2), local.sum(axis=2) - 1)
         best = np.arange(len(points)), outside.argmin(axis=1)
         local = local[best].clip(0)
-        return near[best], local / np.maximum(local.sum(axis=1, keepdims=True), 1), outside[best]
+        local /= np.maximum(local.sum(axis=1, keepdims=True), 1)
+        corners = self._corners[near[best]]
+        found = corners[:, 0] + np.einsum("ni,nij->nj", local, corners[:, 1:] - corners[:, :1])
+        return near[best], local, np.hypot(*(found - points).T)
 
     def _on_line(self, segments: Floats) -> tuple[sparse.csr_array, Floats, np.ndarray, Ints]:
         """Shape values (n, nodes), weights, contact with material, and segment of points on it."""
@@ -147,6 +152,6 @@ class Solid:
         return (
             sparse.csr_array((values.ravel(), where), (len(points), self._count)),
             np.tile(weights, parts.sum()) * (lengths(segments) / parts)[segment],
-            outside < 1e-3,
+            outside < _TOUCHING * self._size,
             segment,
         )

@@ -15,7 +15,9 @@ def collect_results(
     return Run(
         steps=taken(steps),
         stop_reason=steps[-1].stop_reason or "steps",
-        part=Part(request, part.outline, part.check) if request and part.check else None,
+        part=Part(request, part.outline, part.check, part.profile)
+        if request and part.check
+        else None,
         part_error=part.error,
         part_fault=part.fault,
         **fields,

@@ -1,6 +1,7 @@
 """The part of the delivered design, and its proof. One that cannot be made fails no run."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from twoscale.micro.table import CellTable
 from twoscale.output.cad.outline import as_exported
@@ -17,16 +18,19 @@ def make_part(
 ) -> PartOutcome:
     design = delivered_step(taken(steps)).design
     try:
-        return PartOutcome(make.make_part(problem, table, design, request))
+        return make.make_part(problem, table, design, request)
     except PartError as error:
         return PartOutcome(error=str(error), fault=error.fault)
 
 
 def check_part(problem: Problem, made: PartOutcome, request: PartRequest) -> PartOutcome:
-    if made.outline is None:
+    if made.profile is None:
         return made
-    outline = as_exported(made.outline, problem.scale)
+    profile = as_exported(made.profile, problem.scale)
+    outline = profile.polygon(request.chord_error)
     try:
-        return PartOutcome(outline, check.check_part(problem, outline, request))
+        found = check.check_part(problem, outline, request)
+        found = replace(found, warnings=(*found.warnings, *made.notes))
+        return PartOutcome(outline, found, profile=profile)
     except PartError as error:
         return PartOutcome(error=str(error), fault=error.fault)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from twoscale.problem.errors import ScenarioError
-from twoscale.problem.scaled import Arc, Floats
+from twoscale.problem.scaled import Arc, Floats, Problem
 
 # A circle becomes a polygon of this many sides, whose area is 1e-4 smaller.
 FULL_TURN_SIDES = 256
+# A ring within this share of its radius is a circle. The usual four Béziers are within 3e-4.
+NEARLY_ROUND = 4e-4
 MAX_BYTES = 20_000_000
 MAX_ENTITIES = 20_000
 MAX_NESTING = 16
@@ -52,6 +54,13 @@ class Budget:
 def sides_for(turn: float) -> int:
     """How many straight sides stand for a curve that turns by this angle."""
     return int(np.clip(np.ceil(abs(turn) / (2 * np.pi) * FULL_TURN_SIDES - 1e-6), 2, 4096))
+
+
+def chord_error(problem: Problem) -> float:
+    """How far the domain's polygons may lie from the arcs and the round holes that it has."""
+    errors = [a.radius * (1 - np.cos(a.sweep / sides_for(a.sweep) / 2)) for a in problem.arcs]
+    errors += [NEARLY_ROUND * hole.diameter / 2 for hole in problem.holes if hole.kind == "round"]
+    return float(max(errors, default=0.0))
 
 
 def circle_points(x: float, y: float, radius: float) -> Floats:

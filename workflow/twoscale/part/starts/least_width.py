@@ -11,11 +11,9 @@ from twoscale.problem.scaled import Problem
 _ROUNDS, _SOLVES = 3, 6
 
 
-def with_least_width(
-    problem: Problem, table: CellTable, design: Design, least: float
-) -> tuple[Design, float]:
+def with_least_width(problem: Problem, table: CellTable, design: Design, least: float) -> Design:
     """Cells that use under half the least width become void, and after each round those that
-    would rather be void than keep the least width. Also returns the compliance."""
+    would rather be void than keep the least width."""
     elasticity = Elasticity(problem, design.tree)
     void = design.widths.max(axis=1) < least / 2
     for _ in range(_ROUNDS):
@@ -28,4 +26,4 @@ def with_least_width(
         # At the optimum a cell stores about ℓ times its density.
         price = layout.multiplier * layout.density * elasticity.domain.area
         void |= elasticity.energy(state.stiffness, state.strain) < 0.1 * price
-    return design, state.compliance
+    return design

@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 from scipy import ndimage, sparse
 from scipy.sparse import csgraph
+from shapely.geometry.base import BaseGeometry
 
 from twoscale.macro.solver import solve_once
 from twoscale.optimize.results import Design
-from twoscale.problem.scaled import Bools, Floats, Problem
+from twoscale.problem.scaled import Bools, Floats
 
 # How much more a wrong direction costs than a wrong spacing.
 _DIRECTION = 300.0
@@ -32,11 +33,11 @@ class Phases:
     seam: Bools
 
 
-def fit_phases(problem: Problem, design: Design, size: float) -> Phases:
-    shape = tuple(np.ceil(np.array(problem.region.bounds[2:]) / size - 1e-9).astype(int))
+def fit_phases(region: BaseGeometry, design: Design, size: float) -> Phases:
+    shape = tuple(np.ceil(np.array(region.bounds[2:]) / size - 1e-9).astype(int))
     points = (np.indices(shape).reshape(2, -1).T + 0.5) * size
     cell = design.tree.locate(points).reshape(shape)
-    inside = shapely.contains_xy(problem.region, *points.T).reshape(shape) & (cell >= 0)
+    inside = shapely.contains_xy(region, *points.T).reshape(shape) & (cell >= 0)
     cell = cell[tuple(ndimage.distance_transform_edt(~inside, return_indices=True)[1])]
     alpha, widths, density = design.alpha[cell], design.widths[cell], design.density[cell]
     # Angles mean something only where there are both bars and holes.

@@ -1,0 +1,164 @@
+"""The demands on a sketch, as linear bounds on the next step of its nodes. All are lengths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+from shapely.geometry.base import BaseGeometry
+
+from twoscale.part.bracing import STOUT, stalks
+from twoscale.part.demands import Demands
+from twoscale.part.measures import hole_radii
+from twoscale.part.smooth.fitting import MOST_TURN, Points
+from twoscale.part.smooth.samples import Samples
+from twoscale.part.smooth.sketch import Sketch
+from twoscale.problem.scaled import Floats, Ints, lengths
+
+# Sizes are kept this share above their least, since they are measured on chords.
+SPARE = 0.008
+# In least widths: how far ahead a bound is seen, and the shortest contact with a wall.
+_AHEAD, _CONTACT = 0.4, 0.05
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """rates · step + room ≥ 0. A bound that is missed is charged to its `node`."""
+
+    rates: sparse.csr_array
+    room: Floats
+    node: Ints
+
+    def only(self, rows: np.ndarray) -> "Bounds":
+        return Bounds(self.rates[rows], self.room[rows], self.node[rows])
+
+
+class Rules:
+    """The demands as a sketch must meet them. With `bracing`, a lone bar to an eye is stout."""
+
+    def __init__(self, demands: Demands, bracing: bool) -> None:
+        self.demands, self.bracing = demands, bracing
+        edge = demands.mirrors.half(demands.core).boundary
+        self.covered: Floats = shapely.get_coordinates(
+            shapely.segmentize(edge, demands.detail / 12)
+        )
+
+
+def all_bounds(rules: Rules, sketch: Sketch, samples: Samples, shape: BaseGeometry) -> Bounds:
+    demands = rules.demands
+    lone = stalks(demands, shape, STOUT + _AHEAD) if rules.bracing else []
+    parts = [
+        _widths(demands, samples, demands.necks(shape, (1 + _AHEAD) * demands.width), 1),
+        *(_widths(demands, samples, stalk.chords, STOUT) for stalk in lone),
+        _covering(demands, samples, shape, rules.covered),
+        _holes(demands, samples, shape),
+        *_corners(sketch, demands.fillet),
+        straights(sketch).only(~sketch.arrives),
+        _contacts(sketch, demands.width),
+    ]
+    return Bounds(
+        sparse.vstack([part.rates for part in parts], "csr"),
+        np.concatenate([part.room for part in parts]),
+        np.concatenate([part.node for part in parts]),
+    )
+
+
+def rates_along(
+    sketch: Sketch, node: Ints, direction: Points, setback: Floats | float = 0.0
+) -> sparse.csr_array:
+    """A row for each node: its step along a direction, plus a multiple of its setback's."""
+    values = np.column_stack(np.broadcast_arrays(direction.real, direction.imag, setback))
+    where = np.arange(len(node)).repeat(3), (3 * node[:, None] + np.arange(3)).ravel()
+    return sparse.csr_array((values.ravel(), where), (len(node), 3 * len(sketch.points)))
+
+
+def straights(sketch: Sketch) -> Bounds:
+    """The two arcs on each edge do not overlap."""
+    node, along = np.arange(len(sketch.points)), sketch.edge / abs(sketch.edge)
+    rates = rates_along(sketch, sketch.after, along, -1) + rates_along(sketch, node, -along, -1)
+    return Bounds(rates, sketch.straight, node)
+
+
+def wall_directions(sketch: Sketch, ends: Ints, reach: float) -> Points:
+    ahead, behind = (
+        sketch.walls.at(sketch.wall[ends], sketch.along[ends] + d) for d in (reach, -reach)
+    )
+    return (ahead - behind) / abs(ahead - behind)
+
+
+def _tightest(samples: Samples, sample: Ints, room: Floats, ahead: float) -> Ints:
+    """Of the bounds that are near to binding, the tightest at each sample."""
+    rows = np.flatnonzero(room < ahead)
+    rows = rows[np.argsort(room[rows], kind="stable")]
+    return rows[np.unique(sample[rows], return_index=True)[1]]
+
+
+def _widths(demands: Demands, samples: Samples, chords: Floats, bars: float) -> Bounds:
+    """The chords are at least so many least widths long."""
+    width = demands.width
+    ends = samples.folded(chords).T
+    sample = samples.nearest(ends.ravel()).reshape(ends.shape)
+    is_free = abs(samples.height(ends, sample)) < 0.01 * width
+    # Only the share of a move that goes along the chord lengthens it.
+    outward = (chords - chords[:, ::-1]) * demands.mirrors.sides(chords) @ [1, 1j]
+    slant = (samples.normal[sample] * outward.T.conj()).real / (lengths(chords) + 1e-300)
+    slant = np.maximum(slant, 0.3) * is_free
+    room = np.where(is_free.any(axis=0), lengths(chords) - (1 + SPARE) * bars * width, np.inf)
+    owner = np.where(is_free[0], *sample)
+    rows = _tightest(samples, owner, room, _AHEAD * width)
+    rates = sum(
+        sparse.diags_array(slant[n, rows]) @ samples.motion[sample[n, rows]] for n in (0, 1)
+    )
+    return Bounds(sparse.csr_array(rates), room[rows], samples.node[owner[rows]])
+
+
+def _covering(demands: Demands, samples: Samples, shape: BaseGeometry, core: Floats) -> Bounds:
+    points = samples.folded(core)
+    sample = samples.nearest(points)
+    depth = -samples.height(points, sample)
+    # Beyond a slit, a point can face the outline from outside and yet be covered.
+    depth[(depth < -SPARE * demands.width) & shapely.intersects_xy(shape, *core.T)] = np.inf
+    room = depth - SPARE * demands.width / 2
+    rows = _tightest(samples, sample, room, _AHEAD * demands.width)
+    return Bounds(samples.motion[sample[rows]], room[rows], samples.node[sample[rows]])
+
+
+def _holes(demands: Demands, samples: Samples, shape: BaseGeometry) -> Bounds:
+    """The outline keeps off the largest circle in each small hole."""
+    least, radii = (1 + SPARE) * demands.hole / 2, hole_radii(demands, shape)
+    reach = least + _AHEAD * demands.width
+    centres = shapely.get_coordinates(shapely.get_point(radii[shapely.length(radii) < reach], 0))
+    points = samples.folded(centres)
+    point, sample = samples.around(points, reach)
+    height = samples.height(points[point], sample)
+    sample, height = sample[height > 0], height[height > 0]
+    return Bounds(-samples.motion[sample], height - least, samples.node[sample])
+
+
+def _corners(sketch: Sketch, radius: float) -> tuple[Bounds, Bounds]:
+    """No arc is tighter than `radius`, and no corner turns back on itself."""
+    node = np.flatnonzero(sketch.wall < 0)
+    turn, setback = abs(sketch.turn[node]), sketch.setback[node]
+    side = np.where(sketch.turn[node] < 0, -1j, 1j)
+    inward, onward = side / sketch.edge[sketch.before[node]].conj(), side / sketch.edge[node].conj()
+    turning = (
+        rates_along(sketch, sketch.after[node], onward)
+        + rates_along(sketch, node, -onward - inward)
+        + rates_along(sketch, sketch.before[node], inward)
+    )
+    cos, sin = np.cos(turn / 2), np.sin(turn / 2)
+    rates = rates_along(sketch, node, 0 * side, cos)
+    rates -= sparse.diags_array((setback * sin + radius * cos) / 2) @ turning
+    return (
+        Bounds(sparse.csr_array(rates), setback * cos - radius * sin, node),
+        Bounds(-radius * turning, radius * (MOST_TURN - turn), node),
+    )
+
+
+def _contacts(sketch: Sketch, width: float) -> Bounds:
+    """The two ends of a contact with a wall do not pass each other."""
+    start = np.flatnonzero(sketch.arrives)
+    end, reach = sketch.after[start], 0.01 * width
+    rates = rates_along(sketch, end, wall_directions(sketch, end, reach))
+    rates -= rates_along(sketch, start, wall_directions(sketch, start, reach))
+    return Bounds(rates, sketch.along[end] - sketch.along[start] - _CONTACT * width, start)

@@ -1,0 +1,103 @@
+"""Points along a sketch's free outline, and how they move with its nodes."""
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from twoscale.part.smooth.fitting import Points
+from twoscale.part.smooth.sketch import Sketch, arc_length, on_arc, shares
+from twoscale.part.smooth.walls import as_complex, as_pairs
+from twoscale.problem.scaled import Floats, Ints
+
+_TURN = 0.2
+_NUDGE = 1e-8
+
+
+class Samples:
+    """`points` at most `spacing` apart, each with its `node`, the `length` that it stands for, its
+    outward `normal`, and the `curvature`, which is positive where the material is convex.
+
+    `motion` (points, 3 · nodes) gives their outward move for a step of the nodes.
+    """
+
+    def __init__(self, sketch: Sketch, spacing: float) -> None:
+        self._mirrors, self._spacing = sketch.walls.mirrors, spacing
+        parts = zip(_on_lines(sketch, spacing), _on_arcs(sketch, spacing), strict=True)
+        self.node, self.points, self.normal, self.length, self.curvature, columns, rates = map(
+            np.concatenate, parts
+        )
+        rows = np.arange(len(self.node)).repeat(columns.shape[1])
+        size = len(self.node), 3 * len(sketch.points)
+        self.motion = sparse.csr_array((rates.ravel(), (rows, columns.ravel())), size)
+        # What has left the domain is cut off, and so moves no material.
+        self.is_inside = shapely.contains_xy(sketch.walls.area, *as_pairs(self.points).T)
+        self._search = cKDTree(as_pairs(self.points))
+
+    def folded(self, points: Floats) -> Points:
+        return as_complex(self._mirrors.folded(points))
+
+    def nearest(self, points: Points) -> Ints:
+        return self._search.query(as_pairs(points))[1]
+
+    def around(self, points: Points, reach: float) -> tuple[Ints, Ints]:
+        """The pairs of a point and a sample within reach of it."""
+        pairs = cKDTree(as_pairs(points)).sparse_distance_matrix(
+            self._search, reach, output_type="ndarray"
+        )
+        return pairs["i"], pairs["j"]
+
+    def height(self, points: Points, sample: Ints) -> Floats:
+        """How far each point lies outside the outline at a sample, or NaN if it is off to a side."""
+        local = (points - self.points[sample]) * self.normal[sample].conj()
+        bend = self.curvature[sample]
+        height = (2 * local.real + bend * abs(local) ** 2) / (1 + abs(1 + bend * local))
+        return np.where(abs(local.imag) < 0.75 * self._spacing, height, np.nan)
+
+
+def _columns(*nodes: Ints) -> Ints:
+    return np.column_stack(
+        [3 * node + axis for node in nodes for axis in (0, 1)] + [3 * nodes[1] + 2]
+    )
+
+
+def _on_lines(sketch: Sketch, spacing: float) -> tuple[np.ndarray, ...]:
+    counts = np.ceil(sketch.straight / spacing - 1e-3).clip(0).astype(int)
+    node, share = shares(counts, 0.5)
+    edge = sketch.edge[node]
+    share = (sketch.setback[node] + share * sketch.straight[node]) / abs(edge)
+    normal = -1j * edge / abs(edge)
+    rates = as_pairs(normal[:, None] * np.column_stack([0 * share, 1 - share, share])).reshape(
+        -1, 6
+    )
+    return (
+        node,
+        sketch.points[node] + share * edge,
+        normal,
+        sketch.straight[node] / counts[node],
+        0 * share,
+        _columns(node, node, sketch.after[node]),
+        np.column_stack([rates, 0 * share]),
+    )
+
+
+def _on_arcs(sketch: Sketch, spacing: float) -> tuple[np.ndarray, ...]:
+    length = arc_length(sketch.setback, sketch.turn)
+    counts = np.ceil(np.maximum(length / spacing, abs(sketch.turn) / _TURN)).astype(int)
+    node, share = shares(counts, 0.5)
+    given = sketch.neighbours(node)
+    points, inward = on_arc(*given, share), sketch.edge[sketch.before[node]]
+    normal = -1j * inward / abs(inward) * np.exp(1j * share * sketch.turn[node])
+    rates = []
+    for which, direction in ((0, 1), (0, 1j), (1, 1), (1, 1j), (2, 1), (2, 1j), (3, 1)):
+        nudged = [v + _NUDGE * direction if n == which else v for n, v in enumerate(given)]
+        rates.append(((on_arc(*nudged, share) - points) * normal.conj()).real / _NUDGE)
+    return (
+        node,
+        points,
+        normal,
+        length[node] / counts[node],
+        sketch.turn[node] / length[node],
+        _columns(sketch.before[node], node, sketch.after[node]),
+        np.column_stack(rates),
+    )

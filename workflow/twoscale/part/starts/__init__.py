@@ -1,0 +1,1 @@
+"""First outlines from the two-scale design, for the reshaping to improve."""

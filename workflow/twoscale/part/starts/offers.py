@@ -1,0 +1,91 @@
+"""The first outlines that are worth a try."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import ndimage
+from shapely.geometry.base import BaseGeometry
+
+from twoscale.micro.table import CellTable
+from twoscale.optimize.results import Design
+from twoscale.part.demands import MARGIN, Demands
+from twoscale.part.pixels import Pixels
+from twoscale.part.starts.density import FROM_BARS, FROM_GREY, Grain, penalised
+from twoscale.part.starts.least_width import with_least_width
+from twoscale.part.starts.meeting import laid_to_meet
+from twoscale.part.starts.phases import Phases, fit_phases
+from twoscale.part.starts.projection import project
+from twoscale.problem.scaled import Floats
+
+Start = Callable[[], BaseGeometry]
+
+# Pixels to a bar, the largest pixel, and the most of them in the domain's half.
+_PER_BAR, _LARGEST, _MOST = 2.3, 0.008, 14000
+# Factors on the usual spacing, which may stray by a share.
+_SPACINGS, _PLAY = (1.0, 0.75, 0.55, 1.4), 0.14
+# In least widths: the spread of the smoothing. Then the level that carries load.
+_GRAINS = ((0.25, 0.5), (0.4, 0.55), (0.55, 0.7), (0.9, 0.75))
+
+
+class Offers:
+    """Two kinds of start, both from the two-scale design.
+
+    A lattice follows its directions, and is best where there is room for many bars. With few, it
+    is chance where they fall; a density run from the design's grey finds where they belong.
+    """
+
+    def __init__(self, demands: Demands, table: CellTable, design: Design) -> None:
+        self._demands, self._table, self._design = demands, table, design
+        problem, width = demands.problem, demands.width
+        roomy = min(5 * width / problem.volume_fraction, np.sqrt(problem.region.area) / 4)
+        self._spacing = demands.request.spacing or max(roomy, 3 * (width + demands.hole) / 2)
+
+    def by_promise(self) -> list[Start]:
+        """The user's own spacing comes first."""
+        grown = [partial(self._grown, *grain) for grain in _GRAINS]
+        if spacing := self._demands.request.spacing:
+            return [partial(self._lattice, spacing, 0.0)]
+        lattices = [partial(self._lattice, f * self._spacing, _PLAY) for f in _SPACINGS]
+        return [grown[0], *lattices[:2], grown[1], lattices[2], *grown[2:], *lattices[3:]]
+
+    def _lattice(self, spacing: float, play: float) -> BaseGeometry:
+        """Where the pixels can show its bars, a density run moves its joints and drops idle bars."""
+        demands = self._demands
+        lattice = project(demands, *laid_to_meet(self._phases, demands, spacing, play))
+        if demands.width < 0.8 * _PER_BAR * self._pixels.size:
+            return lattice
+        return self._run(0.8 * self._pixels.cover(lattice) + 0.2 * self._grey, 0.3, 0.5, FROM_BARS)
+
+    def _grown(self, spread: float, level: float) -> BaseGeometry:
+        return self._run(self._grey, spread, level, FROM_GREY)
+
+    def _run(
+        self, seed: Floats, spread: float, level: float, schedule: tuple[tuple[int, int], ...]
+    ) -> BaseGeometry:
+        bar = max(self._demands.width, _PER_BAR * self._pixels.size)
+        return penalised(self._demands, self._pixels, seed, Grain(spread * bar, level), schedule)
+
+    @cached_property
+    def _phases(self) -> Phases:
+        problem, spacing = self._demands.problem, self._spacing
+        least = np.clip(
+            MARGIN * self._demands.width / spacing, 0.02, problem.volume_fraction / 3 + 0.02
+        )
+        design = with_least_width(problem, self._table, self._design, float(least))
+        return fit_phases(problem.region, design, float(np.clip(spacing / 6, 0.004, 0.01)))
+
+    @cached_property
+    def _pixels(self) -> Pixels:
+        demands = self._demands
+        half = demands.problem.region.area / len(demands.mirrors.signs)
+        size = max(min(demands.width / _PER_BAR, _LARGEST), np.sqrt(half / _MOST))
+        return Pixels(demands.problem, float(size), demands.mirrors)
+
+    @cached_property
+    def _grey(self) -> Floats:
+        pixels = self._pixels
+        centres = np.stack(np.meshgrid(pixels.x, pixels.y, indexing="ij"), axis=-1)
+        cell = self._design.tree.locate(centres.reshape(-1, 2)).reshape(pixels.shape)
+        cell = cell[tuple(ndimage.distance_transform_edt(cell < 0, return_indices=True)[1])]
+        return pixels.evened(self._design.density[cell])
