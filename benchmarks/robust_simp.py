@@ -66,7 +66,7 @@ def simp_outline(demands: Demands, radius: float) -> BaseGeometry:
         steps = [Threshold(level, inside, kept) for level in (0.75, 0.5, 0.25)]
         matrix = pymoto.AssembleStiffness(
             grid,
-            bc=held,
+            bc=held if len(held) else None,
             poisson_ratio=problem.lame / (2 * problem.lame + 2),
             plane="strain",
             add_constant=1e-12 * sparse.identity(len(forces), format="csr"),

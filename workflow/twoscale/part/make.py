@@ -25,7 +25,7 @@ from twoscale.problem.scaled import Problem, rings_of
 # Two outlines are the same if they differ by less than this share.
 _SAME = 0.03
 # A hole must gain as much stiffness as this many squares of the least width would.
-_HOLE_PRICE = 0.2
+_HOLE_PRICE = 0.1
 # An outline that is this much softer than the best is not worth finishing.
 _HOPELESS = 1.03
 # If so many starts come within this factor of each other, more will not help.
@@ -43,7 +43,7 @@ class _Effort:
     steps: int
 
 
-_EFFORTS = (_Effort(1500, 7, 3, 24), _Effort(6000, 5, 2, 16), _Effort(float("inf"), 3, 1, 8))
+_EFFORTS = (_Effort(1500, 7, 3, 24), _Effort(6000, 5, 2, 16), _Effort(float("inf"), 3, 1, 12))
 
 
 def make_part(

@@ -27,9 +27,11 @@ _TOUCHING = 0.02
 
 
 def mesh_outline(problem: Problem, shape: BaseGeometry, size: float) -> skfem.MeshTri:
-    """A mesh with nodes where loads and supports end."""
+    """A mesh with nodes where loads and supports end, and finer where the stress is singular."""
     lines = [shapely.multilinestrings(item.segments) for item in problem.loads + problem.supports]
-    points, triangles = triangulate(shape, size, shapely.get_coordinates(shapely.boundary(lines)))
+    ends = shapely.boundary(lines)
+    hot = np.unique(shapely.get_coordinates(ends[len(problem.loads) :]), axis=0)
+    points, triangles = triangulate(shape, size, shapely.get_coordinates(ends), hot)
     return skfem.MeshTri(np.ascontiguousarray(points.T), np.ascontiguousarray(triangles.T))
 
 

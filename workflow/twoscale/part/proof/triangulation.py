@@ -5,22 +5,26 @@ import shapely
 from scipy.spatial import Delaunay, cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.problem.scaled import Floats, Ints, segments_of
+from twoscale.problem.scaled import Floats, Ints, lengths, segments_of
 
-_SPLITTINGS = 14
+_SPLITTINGS, _GRADES = 14, 4
 
 
-def triangulate(shape: BaseGeometry, size: float, marks: Floats) -> tuple[Floats, Ints]:
+def triangulate(
+    shape: BaseGeometry, size: float, marks: Floats, hot: Floats
+) -> tuple[Floats, Ints]:
     """Points (n, 2) and triangles (m, 3). Those `marks` (k, 2) that lie on the outline become
-    points, and no side along the outline is longer than `size`."""
+    points, and no side along the outline is longer than `size`. Towards the `hot` points (k, 2)
+    the triangles get smaller."""
     sides = segments_of(shape.boundary)
     for mark in marks:
         sides = _split_at(sides, mark, 1e-3 * size)
     sides = segments_of(shapely.segmentize(shapely.multilinestrings(sides), size))
     shapely.prepare(shape)
+    sides, near = _graded(shape, sides, hot, size)
     x0, y0, x1, y1 = shape.bounds
     frame = np.array([[x0 - 1, y0 - 1], [x1 + 1, y0 - 1], [x1 + 1, y1 + 1], [x0 - 1, y1 + 1]])
-    inner = np.concatenate([_inner_points(shape, sides, size), frame])
+    inner = np.concatenate([_inner_points(shape, sides, size), near, frame])
     for _ in range(_SPLITTINGS):
         rim, ends = np.unique(sides.round(9) @ [1, 1j], return_index=True, return_inverse=True)[1:]
         points = np.concatenate([sides.reshape(-1, 2)[rim], inner])
@@ -50,6 +54,23 @@ def _split_at(sides: Floats, mark: Floats, least: float) -> Floats:
     on = to_ends.sum(axis=1) - np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1) < 1e-11
     on &= to_ends.min(axis=1) > least
     return _split(sides, on, np.tile(mark, (int(on.sum()), 1)))
+
+
+def _graded(shape: BaseGeometry, sides: Floats, hot: Floats, size: float) -> tuple[Floats, Floats]:
+    """The sides halved again and again beside the hot points, and inner points to match."""
+    if not len(hot):
+        return sides, hot
+    search, radii = cKDTree(hot), size / 2.0 ** np.arange(1, _GRADES + 1)
+    for radius in radii:
+        is_near = search.query(sides)[0].min(axis=1) < radius / 2
+        chosen = is_near & (lengths(sides) > 1.4 * radius)
+        sides = _split(sides, chosen, sides[chosen].mean(axis=1))
+    angles = np.pi / 8 + np.arange(8) * np.pi / 4
+    offsets = (radii[:, None, None] * np.stack([np.cos(angles), np.sin(angles)], 1)).reshape(-1, 2)
+    points, radius = (hot[:, None] + offsets).reshape(-1, 2), np.tile(radii.repeat(8), len(hot))
+    is_clear = ~shapely.dwithin(shape.boundary, shapely.points(points), radius / 2)
+    is_clear &= search.query(points)[0] > 0.99 * radius
+    return sides, points[is_clear & shapely.contains_xy(shape, *points.T)]
 
 
 def _inner_points(shape: BaseGeometry, sides: Floats, size: float) -> Floats:

@@ -48,11 +48,13 @@ class Samples:
         return pairs["i"], pairs["j"]
 
     def height(self, points: Points, sample: Ints) -> Floats:
-        """How far each point lies outside the outline at a sample, or NaN if it is off to a side."""
+        """How far each point lies outside the outline at a sample. NaN if it is off to a side, or
+        beyond the arc's centre."""
         local = (points - self.points[sample]) * self.normal[sample].conj()
         bend = self.curvature[sample]
         height = (2 * local.real + bend * abs(local) ** 2) / (1 + abs(1 + bend * local))
-        return np.where(abs(local.imag) < 0.75 * self._spacing, height, np.nan)
+        is_faced = (abs(local.imag) < 0.75 * self._spacing) & (1 + bend * local.real > 0)
+        return np.where(is_faced, height, np.nan)
 
 
 def _columns(*nodes: Ints) -> Ints:

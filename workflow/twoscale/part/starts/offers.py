@@ -23,7 +23,7 @@ Start = Callable[[], BaseGeometry]
 # Pixels to a bar, the largest pixel, and the most of them in the domain's half.
 _PER_BAR, _LARGEST, _MOST = 2.3, 0.008, 14000
 # Factors on the usual spacing, which may stray by a share.
-_SPACINGS, _PLAY = (1.0, 0.75, 0.55, 1.4), 0.14
+_SPACINGS, _PLAY = (1.0, 0.73, 0.53, 1.4), 0.14
 # In least widths: the spread of the smoothing. Then the level that carries load.
 _GRAINS = ((0.25, 0.5), (0.4, 0.55), (0.55, 0.7), (0.9, 0.75))
 
@@ -38,7 +38,7 @@ class Offers:
     def __init__(self, demands: Demands, table: CellTable, design: Design) -> None:
         self._demands, self._table, self._design = demands, table, design
         problem, width = demands.problem, demands.width
-        roomy = min(5 * width / problem.volume_fraction, np.sqrt(problem.region.area) / 4)
+        roomy = min(7 * width / problem.volume_fraction, np.sqrt(problem.region.area) / 4)
         self._spacing = demands.request.spacing or max(roomy, 3 * (width + demands.hole) / 2)
 
     def by_promise(self) -> list[Start]:
