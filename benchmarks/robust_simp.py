@@ -16,7 +16,7 @@ from twoscale.part.demands import Demands
 from twoscale.part.measures import thinnest_bar
 from twoscale.part.rough import solve_roughly
 from twoscale.part.starts.fields import where_positive
-from twoscale.problem.scaled import Floats, Problem, lengths
+from twoscale.problem.scaled import Bools, Floats, Problem, lengths
 from twoscale.problem.shapes import areas_only
 
 SHARPNESS, ITERATIONS = (1, 2, 4, 8, 16, 32), 40
@@ -25,16 +25,16 @@ TUNINGS = 4
 CLOSE = 0.05
 
 
-def tuned_outline(demands: Demands) -> tuple[BaseGeometry, float]:
-    """The stiffest outline whose bars are wide enough, or else the nearest; and its radius."""
+def tuned_outline(demands: Demands) -> BaseGeometry:
+    """The stiffest outline whose bars are wide enough, or else the nearest."""
     runs, radius, too_thin, too_thick = [], demands.width, 0.0, np.inf
     for _ in range(TUNINGS):
         outline = simp_outline(demands, radius)
         width = thinnest_bar(demands, outline) / demands.width
         compliance = solve_roughly(demands, outline).compliance
-        runs.append((max(1 - CLOSE - width, 0), compliance, radius, outline))
+        runs.append((max(1 - CLOSE - width, 0), compliance, outline))
         print(
-            f"  radius {radius / demands.width:.2f}: width {width:.2f}, J {compliance * demands.problem.scale.compliance:.5g}",
+            f"  SIMP with a filter of {radius / demands.width:.2f} widths has {width:.2f}",
             flush=True,
         )
         if abs(width - 1) < CLOSE:
@@ -43,8 +43,7 @@ def tuned_outline(demands: Demands) -> tuple[BaseGeometry, float]:
         radius /= np.clip(width, 0.7, 1.5)
         if not too_thin < radius < too_thick:
             radius = (too_thin + too_thick) / 2
-    *_, radius, outline = min(runs, key=lambda run: run[:2])
-    return outline, radius
+    return min(runs, key=lambda run: run[:2])[2]
 
 
 def simp_outline(demands: Demands, radius: float) -> BaseGeometry:
@@ -61,8 +60,7 @@ def simp_outline(demands: Demands, radius: float) -> BaseGeometry:
     design = pymoto.Signal("design", np.full((inside & ~kept).sum(), start))
     forces, held = _loads_and_supports(problem, grid, size, inside)
     with pymoto.Network() as network:
-        spread = Spread(grid, radius / size, inside, kept)
-        smooth = spread(design)
+        smooth: pymoto.Signal = Spread(grid, radius / size, inside, kept)(design)
         steps = [Threshold(level, inside, kept) for level in (0.75, 0.5, 0.25)]
         matrix = pymoto.AssembleStiffness(
             grid,
@@ -103,9 +101,7 @@ def simp_outline(demands: Demands, radius: float) -> BaseGeometry:
 class Spread(pymoto.Module):
     """The cone filter's mean over the domain, in which what is kept counts as solid."""
 
-    def __init__(
-        self, grid: pymoto.VoxelDomain, radius: float, inside: Floats, kept: Floats
-    ) -> None:
+    def __init__(self, grid: pymoto.VoxelDomain, radius: float, inside: Bools, kept: Bools) -> None:
         reach = np.arange(-int(radius), int(radius) + 1)
         self._cone = np.maximum(radius - np.hypot(reach, reach[:, None]), 0)
         self._columns, self._kept, self._free = grid.nelx, kept, inside & ~kept
@@ -126,7 +122,7 @@ class Spread(pymoto.Module):
 
 
 class Threshold(pymoto.Module):
-    def __init__(self, level: float, inside: Floats, kept: Floats) -> None:
+    def __init__(self, level: float, inside: Bools, kept: Bools) -> None:
         self.sharpness, self._level, self._kept, self._free = 1.0, level, kept, inside & ~kept
 
     def cut(self, field: Floats) -> tuple[Floats, Floats]:
@@ -144,7 +140,7 @@ class Threshold(pymoto.Module):
 
 
 def _loads_and_supports(
-    problem: Problem, grid: pymoto.VoxelDomain, size: float, inside: Floats
+    problem: Problem, grid: pymoto.VoxelDomain, size: float, inside: Bools
 ) -> tuple[Floats, np.ndarray]:
     """Forces (unknowns, cases) and the unknowns that are held, at the domain's nearest nodes."""
     nodes = np.unique(grid.conn[inside])

@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from twoscale.micro.table import tabulate
 from twoscale.part.proof.check import check_part
 from twoscale.part.results import PartRequest
-from twoscale.part.starts.projection import where_positive
+from twoscale.part.starts.fields import where_positive
 from twoscale.pipeline.preflight import check_runnable, step_count
 from twoscale.pipeline.stages.part import make_part
 from twoscale.pipeline.stages.step import all_steps

@@ -12,7 +12,8 @@ from shapely.errors import GEOSException
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.meshing import first_mesh
 from twoscale.optimize.trusses import first_design, optimise_trusses
-from twoscale.part.bracing import braces, stalks
+from twoscale.output.cad.outline import write_part
+from twoscale.part.bracing import braced, stalks
 from twoscale.part.demands import Demands
 from twoscale.part.make import make_part
 from twoscale.part.narrows import narrows
@@ -20,6 +21,7 @@ from twoscale.part.proof.check import check_part
 from twoscale.part.repairs import joined
 from twoscale.part.results import PartError, PartRequest
 from twoscale.pipeline.preflight import part_request
+from twoscale.pipeline.stages import part as stage
 from twoscale.problem.reading import read_scenario
 from twoscale.problem.scaled import Hole, lengths
 
@@ -28,7 +30,7 @@ PUSH = {"line": [[100, 15], [100, 25]], "force": [0, -100]}
 
 
 @pytest.fixture
-def job(write_scenario, tmp_path):
+def job(write_scenario, tmp_path, hasty):
     """A 100 × 40 plate whose drawing has round holes (x, y, r) and a window."""
 
     def read(holes=(), window=None, remove=(), solid=(), part=None, **changes):
@@ -52,12 +54,15 @@ def job(write_scenario, tmp_path):
     return read
 
 
+def designed(problem, table):
+    elasticity = Elasticity(problem, first_mesh(problem))
+    return optimise_trusses(elasticity, table, first_design(elasticity), limit=40)[0]
+
+
 def made(scenario, table):
     """The part in millimetres, and its check."""
     problem, request = scenario.problem, part_request(scenario)
-    elasticity = Elasticity(problem, first_mesh(problem))
-    design = optimise_trusses(elasticity, table, first_design(elasticity), limit=40)[0]
-    outline = make_part(problem, table, design, request)
+    outline = make_part(problem, table, designed(problem, table), request).outline
     part, check = problem.scale.shape_to_user(outline), check_part(problem, outline, request)
     assert (part.geom_type, check.remarks) == ("Polygon", ())
     assert outline.area == pytest.approx(problem.volume, rel=0.005)
@@ -93,6 +98,20 @@ def test_idle_screw_holes_keep_a_rim_that_no_single_thin_bar_holds(job, table):
                 bite = shapely.Point(x + distance * np.cos(angle), y + distance * np.sin(angle))
                 pieces = shapely.get_parts(part - bite.buffer(0.85))
                 assert (shapely.area(pieces) > 5).sum() == 1
+
+
+def test_the_drawings_holes_come_back_as_its_circles(job, table, tmp_path):
+    holes, pin = [(15, 12, 2.5), (80, 21, 4)], {"hole": [80, 21], "force": [0, -100]}
+    scenario = job(holes, loads=[pin], part={"min_width": 3})
+    problem, request = scenario.problem, part_request(scenario)
+    part = stage.check_part(
+        problem, make_part(problem, table, designed(problem, table), request), request
+    )
+    write_part(part.profile, part.outline, problem.scale, tmp_path, "mm")
+    rings = [line.get_points("xyb") for line in ezdxf.readfile(tmp_path / "part.dxf").modelspace()]
+    for x, y, radius in holes:
+        assert [(x + radius, y, -1), (x - radius, y, -1)] in rings
+    assert part.check.remarks == part.check.lost_holes == ()
 
 
 def test_a_design_in_two_pieces_is_tied_round_the_hole_between_them(job, table):
@@ -140,11 +159,7 @@ def test_a_rim_is_grown_only_as_far_as_a_bar_needs(job, rim):
     assert 100 * across == pytest.approx(max(rim, 2.1), abs=0.05)
 
 
-def test_a_part_that_cannot_be_made_has_a_cause_a_place_and_advice_that_works(
-    job, table, monkeypatch
-):
-    # At so little volume every lattice misses, and the densest material is the start.
-    monkeypatch.setattr("twoscale.part.make._ATTEMPTS", ())
+def test_a_part_that_cannot_be_made_has_a_cause_a_place_and_advice_that_works(job, table):
     holes = [(x, y, 2) for x in (15, 50, 85) for y in (10, 30)]
     with pytest.raises(PartError, match="rims of holes") as refusal:
         made(job(holes, part={"min_width": 3.5}, volume_fraction=0.2), table)
@@ -167,9 +182,11 @@ def test_only_what_geometry_raises_counts_as_a_bad_outline(job, monkeypatch, kin
 
 
 def test_a_demand_that_every_attempt_misses_is_named_with_its_place(job, table, monkeypatch):
-    scenario = job([(50, 20, 3)])
+    scenario = job([(50, 20, 3)], part={"symmetry": "none", "min_width": 3})
     opened = scenario.problem.region - shapely.box(0.495, 0.2, 0.505, 0.4)
-    monkeypatch.setattr("twoscale.part.make.reshape", lambda *_: opened)
+    monkeypatch.setattr("twoscale.part.starts.offers.Offers.by_promise", lambda _: [lambda: opened])
+    monkeypatch.setattr("twoscale.part.make.finals", lambda *_: [])
+    monkeypatch.setattr("twoscale.part.make.corrected", lambda *_: opened)
     with pytest.raises(
         PartError, match=r"a hole is not closed all round, at \((49|50)[.\d]*, 2[23]"
     ) as miss:
@@ -214,6 +231,6 @@ def test_a_chain_of_eyes_is_braced_into_a_loop(cantilever):
     chain = shapely.LineString([(0.5, 0.1), *centres]).buffer(0.0053)
     shape = (shapely.box(0, 0, 1, 0.32) | chain | demands.kept) & region
     assert len(stalks(demands, shape)) == 2
-    firm = shape | braces(demands, shape)
+    firm = braced(demands, shape)
     for cut in ((0.48, 0.34, 0.52, 0.35), (0.6, 0.385, 0.61, 0.415)):
         assert (firm - shapely.box(*cut)).geom_type == "Polygon"

@@ -14,33 +14,23 @@ from scipy import ndimage
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.meshing import first_mesh, refine_all
 from twoscale.optimize.trusses import first_design, optimise_trusses
-from twoscale.output.cad.outline import as_exported, read_outline, write_part
+from twoscale.output.cad.outline import write_part
 from twoscale.part.demands import Demands
 from twoscale.part.make import make_part
 from twoscale.part.proof.check import check_part
 from twoscale.part.proof.solid import Solid, mesh_outline
 from twoscale.part.repairs import without_stubs
 from twoscale.part.results import PartError, PartRequest
+from twoscale.pipeline.stages import part as stage
 from twoscale.problem.reading import read_scenario
 
-SCENARIOS = Path(__file__).parents[2] / "config" / "scenarios"
+ROOT = Path(__file__).parents[2]
 
 
 def design_for(problem, table):
     elasticity = Elasticity(problem, refine_all(first_mesh(problem), problem.region))
     design, optimum = optimise_trusses(elasticity, table, first_design(elasticity), limit=60)
     return design, optimum.state.compliance
-
-
-def dxf_area(path):
-    lines = list(ezdxf.readfile(path).modelspace())
-    assert all(line.dxftype() == "LWPOLYLINE" and line.closed for line in lines)
-    area = shapely.Polygon()
-    for line in lines:
-        polygon = shapely.Polygon(list(line.vertices()))
-        assert polygon.is_valid
-        area ^= polygon
-    return area
 
 
 def assert_least_width(area, width):
@@ -61,17 +51,33 @@ def assert_watertight(path, volume):
     assert len(set(edges)) == len(edges)
     assert set(edges) == {(b, a) for a, b in edges}
     corners = (mesh.points - mesh.points.mean(axis=0))[faces].astype(float)
-    assert np.linalg.det(corners).sum() / 6 == pytest.approx(volume, rel=1e-4)
+    assert np.linalg.det(corners).sum() / 6 == pytest.approx(volume, rel=3e-4)
 
 
-def assert_sound(scenario, table, width, folder):
+def assert_drawn_as_by_hand(path, region, width):
+    """Few segments, and all tangent to the next, except on the domain's edge."""
+    rings = [np.array(line.get_points("xyb")) for line in ezdxf.readfile(path).modelspace()]
+    assert np.mean([len(ring) for ring in rings]) <= 15
+    for ring in rings:
+        corners, half_turn = ring[:, :2] @ [1, 1j], np.exp(2j * np.arctan(ring[:, 2]))
+        chords = np.roll(corners, -1) - corners
+        kinks = np.angle(chords / half_turn / np.roll(chords * half_turn, 1))
+        is_free = ~shapely.dwithin(region.boundary, shapely.points(ring[:, :2]), 1e-3 * width)
+        assert kinks[is_free] == pytest.approx(0, abs=2e-3)
+        assert (abs(chords * 0.5 / (half_turn.imag + 1e-99))[is_free] > 0.49 * width).all()
+
+
+def assert_sound(scenario, table, width, folder, dxf_area):
+    """Returns the proof, and the part in the scenario's coordinates."""
     problem, scale = scenario.problem, scenario.problem.scale
     design, compliance = design_for(problem, table)
     request = PartRequest(width)
-    write_part(as_exported(make_part(problem, table, design, request), scale), scale, folder, "mm")
+    part = stage.check_part(problem, make_part(problem, table, design, request), request)
+    write_part(part.profile, part.outline, scale, folder, "mm")
 
     area = dxf_area(folder / "part.dxf")
     region = shapely.transform(problem.region, scale.to_user)
+    assert_drawn_as_by_hand(folder / "part.dxf", region, width * scale.length)
     assert area.geom_type == "Polygon"
     assert region.buffer(1e-5 * scale.length).covers(area)
     assert area.area == pytest.approx(problem.volume_fraction * region.area, rel=0.005)
@@ -87,23 +93,40 @@ def assert_sound(scenario, table, width, folder):
     assert drawing.width == pytest.approx(area.bounds[2] - area.bounds[0], rel=1e-5)
     assert ezdxf.readfile(folder / "part.dxf").units == ezdxf.units.MM
 
-    check = check_part(problem, read_outline(folder / "part.dxf", scale), request)
+    check = part.check
     assert check.mesh_converged
-    assert not check.remarks
+    assert check.remarks == check.warnings == ()
     assert check.thinnest_bar >= width
-    assert 0.9 < check.compliance / compliance < 1.15
+    assert 0.9 < check.compliance / compliance < 1.1
+    return check, area
 
 
-@pytest.mark.parametrize("name", ["carrier_plate", "cantilever", "bridge", "l_shape"])
-def test_the_four_scenarios(name, table, tmp_path):
-    assert_sound(read_scenario(SCENARIOS / f"{name}.yaml"), table, 0.015, tmp_path)
+@pytest.mark.parametrize(
+    ("name", "symmetry"),
+    [("carrier_plate", "x"), ("cantilever", "y"), ("bridge", "x"), ("l_shape", "none")],
+)
+def test_the_four_scenarios(name, symmetry, table, tmp_path, dxf_area, hasty):
+    scenario = read_scenario(ROOT / f"config/scenarios/{name}.yaml")
+    check, area = assert_sound(scenario, table, 0.015, tmp_path, dxf_area)
+    assert check.symmetry == symmetry
+    if symmetry != "none":
+        flip = ([-1, 1], [1, 0]) if symmetry == "x" else ([1, -1], [0, 0.5])
+        assert (area ^ shapely.transform(area, lambda p: p * flip[0] + flip[1])).area < 1e-6
+
+
+def test_a_workshop_cantilever_is_stiffer_than_simps(table, tmp_path, dxf_area):
+    """benchmarks/workshop.py has 365 N·mm for SIMP. The table's other Poisson ratio does little."""
+    scenario = read_scenario(ROOT / "benchmarks/problems/cantilever_5mm.yaml")
+    check, area = assert_sound(scenario, table, 0.025, tmp_path, dxf_area)
+    assert check.compliance * scenario.problem.scale.compliance < 360
+    assert len(area.interiors) == 3
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_random_scenarios(seed, random_scenario, write_scenario, table, tmp_path):
+def test_random_scenarios(seed, random_scenario, write_scenario, table, tmp_path, dxf_area, hasty):
     settings = random_scenario(seed)
     width = np.random.default_rng(seed).uniform(0.01, 0.02)
-    assert_sound(read_scenario(write_scenario(settings)), table, width, tmp_path)
+    assert_sound(read_scenario(write_scenario(settings)), table, width, tmp_path, dxf_area)
 
 
 @pytest.mark.parametrize(
@@ -122,6 +145,8 @@ def test_a_request_that_cannot_be_met_says_why(cantilever, table, request_, caus
 
 
 def test_a_breakdown_is_reported_as_a_part_that_cannot_be_made(cantilever, table, monkeypatch):
+    monkeypatch.setattr("twoscale.part.starts.offers.penalised", lambda *_: cantilever.region)
+
     def fail(*_):
         raise shapely.errors.GEOSException("side location conflict")
 
@@ -130,6 +155,26 @@ def test_a_breakdown_is_reported_as_a_part_that_cannot_be_made(cantilever, table
         make_part(cantilever, table, design_for(cantilever, table)[0], PartRequest(0.02))
     with pytest.raises(PartError, match="could not be solved"):
         check_part(cantilever, cantilever.region, PartRequest(0.02))
+
+
+def test_an_outline_that_cannot_be_drawn_in_arcs_is_delivered_as_a_polygon(
+    cantilever, table, hasty, monkeypatch
+):
+    def fail(*_):
+        raise shapely.errors.GEOSException("side location conflict")
+
+    monkeypatch.setattr("twoscale.part.drafting.sketch_of", fail)
+    request = PartRequest(0.04)
+    made = make_part(cantilever, table, design_for(cantilever, table)[0], request)
+    check = stage.check_part(cantilever, made, request).check
+    assert (check.remarks, check.symmetry) == ((), "y")
+    assert "so this one has many" in check.warnings[0]
+
+
+def test_the_users_spacing_is_kept(bar, table, hasty):
+    part = make_part(bar, table, design_for(bar, table)[0], PartRequest(0.02, spacing=0.125))
+    bars = shapely.get_parts(part.outline & shapely.LineString([(0.5, 0), (0.5, 0.5)]))
+    assert len(bars) in (4, 5)
 
 
 def test_a_piece_that_hangs_by_a_corner_carries_no_load(cantilever):

@@ -58,6 +58,8 @@ class Pixels:
         """The share of each pixel that the shape covers."""
         steps = self.size * ((np.arange(_SAMPLES) + 0.5) / _SAMPLES - 0.5)
         x, y = ((centres[:, None] + steps).ravel() for centres in (self.x, self.y))
+        # A sample on the very edge must not count on one side of the middle, and not on the other.
+        x, y = (at + 1e-9 * (mid - at) for at, mid in zip((x, y), self.mirrors.middle, strict=True))
         shapely.prepare(shape)
         hits = shapely.intersects_xy(shape, x[:, None], y)
         return self.evened(hits.reshape(len(self.x), _SAMPLES, -1, _SAMPLES).mean(axis=(1, 3)))
@@ -147,7 +149,8 @@ class Pixels:
             if support.pinned:
                 points, weights = np.average(points, axis=0, weights=weights)[None], np.ones(1)
             values = self._values_at(points)
-            mass = values.T @ sparse.diags_array(_SPRING * weights / self.size) @ values
+            weights = weights / (self.size * len(self._folds.signs))
+            mass = values.T @ sparse.diags_array(_SPRING * weights) @ values
             matrix += sparse.kron(mass, np.diag(np.array(support.fix, dtype=float)), "csr")
         return matrix
 

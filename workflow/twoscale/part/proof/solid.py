@@ -46,6 +46,7 @@ class Solid:
         self._size, self._stiffness = size, isotropic(problem.lame)
         self._nodes = np.vstack([mesh.t, mesh.nvertices + mesh.t2f]).T.astype(np.int64)
         self._count = int(self._nodes.max()) + 1
+        self._vertices = [1, 1j] @ mesh.p
         self._corners = mesh.p.T[mesh.t.T]
         jacobian = self._corners[:, 1:] - self._corners[:, :1]
         self._inverse, self.areas = np.linalg.inv(jacobian), abs(np.linalg.det(jacobian)) / 2
@@ -141,19 +142,33 @@ class Solid:
         found = corners[:, 0] + np.einsum("ni,nij->nj", local, corners[:, 1:] - corners[:, :1])
         return near[best], local, np.hypot(*(found - points).T)
 
+    def _cuts(self, start: complex, end: complex) -> Floats:
+        """Shares of a segment between which it is sampled: even ones, and the mesh's corners."""
+        sizes = abs(end - start) / self._size
+        even = np.linspace(0, 1, int(np.ceil(4 * sizes)) + 1)
+        if sizes < 0.5:
+            return even
+        local = (self._vertices - start) / (end - start)
+        own = local.real[abs(local.imag) * sizes < _TOUCHING]
+        return np.unique(np.r_[even, own.clip(0, 1)].round(9))
+
     def _on_line(self, segments: Floats) -> tuple[sparse.csr_array, Floats, np.ndarray, Ints]:
         """Shape values (n, nodes), weights, contact with material, and segment of points on it."""
-        parts = np.ceil(4 * lengths(segments) / self._size).astype(int)
+        cuts = [self._cuts(*segment) for segment in segments @ [1, 1j]]
+        starts, shares = (
+            np.concatenate([c[:-1] for c in cuts]),
+            np.concatenate([np.diff(c) for c in cuts]),
+        )
         gauss, weights = line_rule(5)
-        segment = np.arange(len(segments)).repeat(3 * parts)
-        along = np.concatenate([(np.arange(n)[:, None] + gauss).ravel() / n for n in parts])
+        segment = np.arange(len(segments)).repeat([3 * (len(c) - 1) for c in cuts])
+        along = (starts[:, None] + shares[:, None] * gauss).ravel()
         points = segments[segment, 0] + along[:, None] * np.diff(segments, axis=1)[segment, 0]
         cell, local, outside = self._locate(points)
         values = np.stack([_ELEMENT.lbasis(local.T, node)[0] for node in range(6)], axis=1)
         where = np.arange(len(points)).repeat(6), self._nodes[cell].ravel()
         return (
             sparse.csr_array((values.ravel(), where), (len(points), self._count)),
-            np.tile(weights, parts.sum()) * (lengths(segments) / parts)[segment],
+            np.outer(shares, weights).ravel() * lengths(segments)[segment],
             outside < _TOUCHING * self._size,
             segment,
         )

@@ -65,7 +65,7 @@ def _graded(shape: BaseGeometry, sides: Floats, hot: Floats, size: float) -> tup
         is_near = search.query(sides)[0].min(axis=1) < radius / 2
         chosen = is_near & (lengths(sides) > 1.4 * radius)
         sides = _split(sides, chosen, sides[chosen].mean(axis=1))
-    angles = np.pi / 8 + np.arange(8) * np.pi / 4
+    angles = np.arange(8) * np.pi / 4
     offsets = (radii[:, None, None] * np.stack([np.cos(angles), np.sin(angles)], 1)).reshape(-1, 2)
     points, radius = (hot[:, None] + offsets).reshape(-1, 2), np.tile(radii.repeat(8), len(hot))
     is_clear = ~shapely.dwithin(shape.boundary, shapely.points(points), radius / 2)

@@ -13,6 +13,7 @@ from twoscale.part.measures import hole_radii
 from twoscale.part.smooth.fitting import MOST_TURN, Points
 from twoscale.part.smooth.samples import Samples
 from twoscale.part.smooth.sketch import Sketch
+from twoscale.part.smooth.walls import as_pairs
 from twoscale.problem.scaled import Floats, Ints, lengths
 
 # Sizes are kept this share above their least, since they are measured on chords.
@@ -55,6 +56,7 @@ def all_bounds(rules: Rules, sketch: Sketch, samples: Samples, shape: BaseGeomet
         *_corners(sketch, demands.fillet),
         straights(sketch).only(~sketch.arrives),
         _contacts(sketch, demands.width),
+        _feet(demands, sketch, shape),
     ]
     return Bounds(
         sparse.vstack([part.rates for part in parts], "csr"),
@@ -104,7 +106,7 @@ def _widths(demands: Demands, samples: Samples, chords: Floats, bars: float) -> 
     slant = (samples.normal[sample] * outward.T.conj()).real / (lengths(chords) + 1e-300)
     slant = np.maximum(slant, 0.3) * is_free
     room = np.where(is_free.any(axis=0), lengths(chords) - (1 + SPARE) * bars * width, np.inf)
-    owner = np.where(is_free[0], *sample)
+    owner = np.where(is_free[0], sample[0], sample[1])
     rows = _tightest(samples, owner, room, _AHEAD * width)
     rates = sum(
         sparse.diags_array(slant[n, rows]) @ samples.motion[sample[n, rows]] for n in (0, 1)
@@ -162,3 +164,18 @@ def _contacts(sketch: Sketch, width: float) -> Bounds:
     rates = rates_along(sketch, end, wall_directions(sketch, end, reach))
     rates -= rates_along(sketch, start, wall_directions(sketch, start, reach))
     return Bounds(rates, sketch.along[end] - sketch.along[start] - _CONTACT * width, start)
+
+
+def _feet(demands: Demands, sketch: Sketch, shape: BaseGeometry) -> Bounds:
+    """A foot covers a least width of its support. As a tip, it could taper and let go."""
+    ends = np.flatnonzero((sketch.wall >= 0) & (sketch.square == 0))
+    places = shapely.points(as_pairs(sketch.points[ends]))
+    is_held = shapely.dwithin(demands.held, places, demands.slack)
+    ends, around = ends[is_held], shapely.buffer(places[is_held], 2 * demands.width, quad_segs=2)
+    near = shapely.buffer(shapely.intersection(shape, around), demands.slack, quad_segs=1)
+    covered = shapely.length(shapely.intersection(demands.held, near))
+    outward = wall_directions(sketch, ends, 0.01 * demands.width) * np.where(
+        sketch.arrives[ends], -1, 1
+    )
+    # Its other end may use the other half of the room.
+    return Bounds(rates_along(sketch, ends, outward), (covered - demands.width) / 2, ends)

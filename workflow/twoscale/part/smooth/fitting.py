@@ -4,6 +4,8 @@ Every sample of the curve offers a line. Two lines meet in a corner, and an arc 
 best choice of lines is a shortest path. Points and directions are complex numbers.
 """
 
+from typing import Any
+
 import numba
 import numpy as np
 import shapely
@@ -12,7 +14,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from twoscale.problem.scaled import Floats, Ints
 
-Points = NDArray[np.complexfloating]
+Points = NDArray[Any]  # complex
 
 # The sharpest corner, in radians. A round end takes two.
 MOST_TURN = 2.9

@@ -6,6 +6,7 @@ from twoscale.part.rough import solve_roughly
 from twoscale.part.smooth.bounds import SPARE, Rules
 from twoscale.part.smooth.sketch import Sketch
 from twoscale.part.smooth.state import State
+from twoscale.problem.scaled import Floats
 
 # A step's model overrates the cost of moving a whole joint, which momentum makes up for.
 _MOMENTUM, _SETBACK = 0.85, 1.001
@@ -20,9 +21,9 @@ def polished(rules: Rules, sketch: Sketch, steps: int) -> tuple[Sketch, float]:
     demands = rules.demands
     if not len(sketch.points):
         return sketch, solve_roughly(demands, sketch.shape(demands.chord_error)).compliance
-    step, boldness = np.zeros((len(sketch.points), 3)), 1.0
+    step: Floats = np.zeros((len(sketch.points), 3))
     merits: list[float] = []
-    best, least, joining, price = sketch, np.inf, False, 1.0
+    best, least, joining, price, boldness = sketch, np.inf, False, 1.0, 1.0
     for number in range(_OVERTIME * steps + 1):
         state = State(rules, sketch, joining)
         compliance, energy, usual = state.solved()

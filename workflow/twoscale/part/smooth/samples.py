@@ -92,8 +92,9 @@ def _on_arcs(sketch: Sketch, spacing: float) -> tuple[np.ndarray, ...]:
     normal = -1j * inward / abs(inward) * np.exp(1j * share * sketch.turn[node])
     rates = []
     for which, direction in ((0, 1), (0, 1j), (1, 1), (1, 1j), (2, 1), (2, 1j), (3, 1)):
-        nudged = [v + _NUDGE * direction if n == which else v for n, v in enumerate(given)]
-        rates.append(((on_arc(*nudged, share) - points) * normal.conj()).real / _NUDGE)
+        nudged: list[Points] = [*given, share]
+        nudged[which] = nudged[which] + _NUDGE * direction
+        rates.append(((on_arc(*nudged) - points) * normal.conj()).real / _NUDGE)
     return (
         node,
         points,

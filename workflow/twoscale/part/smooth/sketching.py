@@ -63,8 +63,8 @@ class _Sketcher:
         first = int(is_free.argmin())
         points, is_free = np.roll(points, -first), np.roll(is_free, -first)
         points = np.r_[points, points[0]]
-        runs = np.flatnonzero(np.diff(np.r_[is_free, False])).reshape(-1, 2) + [0, 1]
-        runs = [(start, end) for start, end in runs if self._is_void(points[start : end + 1])]
+        free = np.flatnonzero(np.diff(np.r_[is_free, False])).reshape(-1, 2) + [0, 1]
+        runs = [(start, end) for start, end in free if self._is_void(points[start : end + 1])]
         stretches = [self._stretch(points[start : end + 1]) for start, end in runs]
         for number, stretch in enumerate(stretches):
             following = (number + 1) % len(runs)

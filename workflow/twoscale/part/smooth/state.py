@@ -26,6 +26,7 @@ _MISSING, _OFF_VOLUME, _DRAG = 300.0, 10.0, 0.01
 _SHORT = 0.3
 # In least widths: the length of outline that moves to mend a bound.
 _MENDED = 3.0
+_VOLUME_STEP = 0.03
 
 
 class State:
@@ -86,7 +87,8 @@ class State:
 
         level, levels = self._equalities()
         area = sparse.csr_array((length @ motion)[None])
-        wanted = -self.excess * demands.problem.volume / len(demands.mirrors.signs) / unit**2
+        wanted = -np.clip(self.excess, -_VOLUME_STEP, _VOLUME_STEP) * demands.problem.volume
+        wanted /= len(demands.mirrors.signs) * unit**2
         slacks = sparse.eye_array(count + 2, format="csr")
         reach = self._reach()
         solver = piqp.SparseSolver()

@@ -68,11 +68,9 @@ def _fit_curves(points: Points, centre: Points, radius: Floats, error: float) ->
     turn = abs(np.angle(sides / np.roll(sides, 1)))
     goes_on = (turn < _SMOOTH) & (radius == 0) & (np.roll(radius, 1) == 0)
     if goes_on.all():
-        middle, size, _ = fit_circle(as_pairs(points))
-        if _misfit(np.r_[points, points[0]], complex(*middle), size) < max(
-            error, NEARLY_ROUND * size
-        ):
-            centre[:], radius[:] = complex(*middle), size
+        (x, y), size, _ = fit_circle(as_pairs(points))
+        if _misfit(np.r_[points, points[0]], complex(x, y), size) < max(error, NEARLY_ROUND * size):
+            centre[:], radius[:] = complex(x, y), size
             return
     order = np.roll(np.arange(len(points)), -int(goes_on.argmin()))
     for run in np.split(order, np.flatnonzero(~goes_on[order])):

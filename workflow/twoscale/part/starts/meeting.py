@@ -41,7 +41,7 @@ def laid_to_meet(
     cost += _STRAYING * changes[:, None, None] ** 2
     best, *shifts = np.unravel_index(cost.argmin(), cost.shape)
     shifted = fields.phases + periods[best] * _SHIFTS[shifts, None, None]
-    return replace(fields, phases=shifted), periods[best]
+    return replace(fields, phases=shifted), float(periods[best])
 
 
 def _angles(phases: Floats, period: float) -> Floats:
@@ -57,8 +57,11 @@ def _across_mirrors(fields: Phases, mirrors: Mirrors) -> tuple[Floats, Floats]:
         # From nodes that lie wholly in the half, since a seam may run along the mirror line.
         row = int(middle[axis]) - 1
         along = slice(int(middle[1 - axis]) if 1 - axis in mirrors.axes else None)
-        last, inner = (fields.phases.take(n, axis + 1)[:, :-1][:, along] for n in (row, row - 1))
-        widths = fields.widths.take(row, axis + 1)[:, along]
+        last, inner = (
+            np.take(fields.phases, [n], axis + 1).reshape(2, -1)[:, :-1][:, along]
+            for n in (row, row - 1)
+        )
+        widths = np.take(fields.widths, [row], axis + 1).reshape(2, -1)[:, along]
         phases.append(last + (middle[axis] - row) * (last - inner))
         slopes.append((last - inner) * (widths * (1 - widths.max(axis=0))).clip(0.0, 0.1))
     slope = np.concatenate(slopes, axis=1)

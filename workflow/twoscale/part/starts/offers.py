@@ -50,7 +50,7 @@ class Offers:
         return [grown[0], *lattices[:2], grown[1], lattices[2], *grown[2:], *lattices[3:]]
 
     def _lattice(self, spacing: float, play: float) -> BaseGeometry:
-        """Where the pixels can show its bars, a density run moves its joints and drops idle bars."""
+        """If the pixels can show its bars, a density run moves its joints and drops idle bars."""
         demands = self._demands
         lattice = project(demands, *laid_to_meet(self._phases, demands, spacing, play))
         if demands.width < 0.8 * _PER_BAR * self._pixels.size:

@@ -1,0 +1,90 @@
+"""Our parts beside those of pyMOTO's robust SIMP, at equal volume and least width.
+
+    .venv/bin/pip install "pymoto[fast]"
+    .venv/bin/python benchmarks/workshop.py FOLDER [NAME ...]
+
+The problems are in benchmarks/problems. The part's own proof scores both outlines. SIMP takes
+minutes a problem, so its outlines stay in FOLDER, beside a picture of each pair.
+"""
+
+import sys
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.figure import Figure
+from robust_simp import tuned_outline
+from shapely.geometry.base import BaseGeometry
+from shapely.plotting import plot_polygon
+
+import twoscale
+from twoscale.part import drafting
+from twoscale.part.demands import Demands
+from twoscale.part.proof.check import check_part
+from twoscale.part.reshaping import corrected
+from twoscale.pipeline.preflight import part_request
+from twoscale.problem.reading import read_scenario
+
+PROBLEMS = Path(__file__).parent / "problems"
+
+
+def simp_outline(file: Path, folder: Path) -> BaseGeometry:
+    if not (kept := folder / f"{file.stem}.wkb").exists():
+        scenario = read_scenario(file)
+        request = part_request(scenario)
+        assert request
+        kept.write_bytes(tuned_outline(Demands(scenario.problem, request)).wkb)
+    return shapely.from_wkb(kept.read_bytes())
+
+
+def compare(file: Path, folder: Path) -> dict[str, object]:
+    with patch("twoscale.part.make.finals", wraps=drafting.finals) as finals:
+        result = twoscale.optimise(file)
+    demands, draft, _ = finals.call_args.args
+    problem, request, part = demands.problem, demands.request, result.summary["part"]
+    ours = result._run.part
+    assert ours and ours.profile
+    theirs = simp_outline(file, folder)
+    simp = check_part(problem, theirs, request)
+    polygon = check_part(problem, corrected(demands, draft.rough), request)
+
+    figure = Figure(figsize=(16, 8), layout="constrained")
+    pair = (("twoscale", ours.outline, ours.check), ("SIMP", theirs, simp))
+    for axes, (name, outline, check) in zip(figure.subplots(1, 2), pair, strict=True):
+        plot_polygon(problem.region, axes, add_points=False, facecolor="0.93", linewidth=0)
+        plot_polygon(outline, axes, add_points=False, facecolor="#22272e", linewidth=0)
+        axes.set(aspect="equal", title=f"{name}: {check.compliance * problem.scale.compliance:.4g}")
+        axes.axis("off")
+    figure.savefig(folder / f"{file.stem}.png", bbox_inches="tight")
+    return {
+        "problem": file.stem,
+        "width %": 100 * request.min_width,
+        "volume": problem.volume_fraction,
+        "J": part["compliance"],
+        "over design %": 100 * part["above_design"],
+        "over optimum %": 100 * part["above_optimal"],
+        "SIMP": simp.compliance * problem.scale.compliance,
+        "stiffer %": 100 * (simp.compliance / ours.check.compliance - 1),
+        "SIMP's width": simp.thinnest_bar / request.min_width,
+        "our width": ours.check.thinnest_bar / request.min_width,
+        "fit costs %": 100 * (ours.check.compliance / polygon.compliance - 1),
+        "segments a ring": ours.profile.segments / len(ours.profile.rings),
+        "mirrors": part["symmetry"],
+    }
+
+
+def main(folder: Path, names: list[str]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    files = [PROBLEMS / f"{name}.yaml" for name in names] or sorted(PROBLEMS.glob("*.yaml"))
+    table = pd.DataFrame([compare(file, folder) for file in files])
+    print(table.to_string(index=False, float_format=lambda value: f"{value:.4g}"))
+    gains = table["stiffer %"]
+    print(
+        f"Stiffer than SIMP by {np.mean(gains):.1f} % on average, and {min(gains):.1f} % at least."
+    )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2:])
