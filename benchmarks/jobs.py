@@ -68,7 +68,7 @@ def main(folder: Path, first: int = 0, count: int = 30) -> None:
     # The reference and the figures play no part here.
     settings = ["--config", "reference_cells=1", "figures={dpi: 30}"]
     subprocess.run([*command, "--out", str(folder / "results"), *settings])
-    parts, losses, hanging = [], [], 0
+    parts, losses, segments, hanging = [], [], [], 0
     for job in jobs:
         results = folder / "results" / job.file.stem
         summary = json.loads((results / "summary.json").read_bytes())
@@ -76,10 +76,12 @@ def main(folder: Path, first: int = 0, count: int = 30) -> None:
         found = faults(job, part) if part else [summary["part"]["error"]]
         parts.append(part)
         losses += [] if found else [summary["part"]["above_design"]]
+        segments += [] if found else [summary["part"]["segments"] / (summary["part"]["holes"] + 1)]
         hanging += any("single bar" in warning for warning in summary["warnings"])
         print(f"{job.file.stem}: {'; '.join(found) or f'sound, {losses[-1]:+.1%} over its design'}")
     print(f"{len(losses)} of {count} are sound; in {hanging} a hole hangs on a single thin bar.")
     print(f"Over their designs: median {np.median(losses):.1%}, most {max(losses):.1%}.")
+    print(f"Segments to a ring: median {np.median(segments):.1f}, most {max(segments):.1f}.")
     for start in range(0, count, _PER_PICTURE):
         chosen = slice(start, start + _PER_PICTURE)
         draw(jobs[chosen], parts[chosen], folder / f"parts_{first + start}.png")

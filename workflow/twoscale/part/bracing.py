@@ -58,13 +58,25 @@ def braced(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     """A rough outline with a second bar beside each stalk, where there is a way for one."""
     tried = shapely.Polygon()
     for _ in range(2 * len(demands.eyes)):
-        hanging = [s for s in stalks(demands, shape) if not tried.covers(s.bar.point_on_surface())]
+        hanging: list[Stalk] = []
+        for stalk in _in_half(demands, stalks(demands, shape)):
+            # The bar for the end of a chain may serve all its links.
+            is_link = any(stalk.head.intersects(other.head) for other in hanging)
+            if not is_link and not tried.covers(stalk.bar.point_on_surface()):
+                hanging.append(stalk)
         if not hanging:
             break
-        if bar := _second_bar(demands, hanging[0]):
-            shape = repair(demands, shape.union(demands.mirrors.with_images(bar)))
-        tried = tried.union(hanging[0].bar.buffer(0.1 * demands.width))
+        if bars := [bar for stalk in hanging if (bar := _second_bar(demands, stalk))]:
+            shape = repair(
+                demands, shape.union(demands.mirrors.with_images(shapely.union_all(bars)))
+            )
+        tried = shapely.union_all([tried, *(s.bar.buffer(0.1 * demands.width) for s in hanging)])
     return shape
+
+
+def _in_half(demands: Demands, found: list[Stalk]) -> list[Stalk]:
+    half = demands.mirrors.half(demands.problem.region.envelope)
+    return [stalk for stalk in found if stalk.bar.intersects(half)]
 
 
 def _second_bar(demands: Demands, stalk: Stalk) -> BaseGeometry | None:

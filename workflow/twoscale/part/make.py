@@ -43,6 +43,8 @@ class _Effort:
     steps: int
 
 
+# An eye is as much work as this many squares.
+_EYE = 20
 _EFFORTS = (_Effort(1500, 7, 3, 24), _Effort(6000, 5, 2, 16), _Effort(float("inf"), 3, 1, 12))
 
 
@@ -64,7 +66,8 @@ def make_part(
 class _Race:
     def __init__(self, demands: Demands) -> None:
         self._demands, self._size = demands, demands.problem.volume / demands.width**2
-        self._effort = next(effort for effort in _EFFORTS if self._size <= effort.size)
+        work = self._size + _EYE * len(demands.eyes)
+        self._effort = next(effort for effort in _EFFORTS if work <= effort.size)
         self._roughs: list[BaseGeometry] = []
         self._breakdown: Exception | None = None
 

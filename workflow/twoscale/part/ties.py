@@ -13,6 +13,8 @@ from twoscale.problem.scaled import Floats, lengths
 
 # A way too narrow for a bar is taken only where the other is this many times as long.
 _DETOUR = 20.0
+# In widths: how far from the narrowest gap a bar may end.
+_AROUND = 4.0
 
 
 class Ties:
@@ -42,22 +44,28 @@ class Ties:
 
     def _between(self, first: BaseGeometry, second: BaseGeometry) -> BaseGeometry:
         """The bar's area, which is empty if the region has no way."""
-        anchors = [self._anchor(piece) for piece in (first, second)]
+        # The body may be huge, and only what lies around the gap matters.
+        window = shapely.shortest_line(first, second).buffer(_AROUND * self._width, 1).bounds
+        room, *near = (
+            shapely.make_valid(shapely.clip_by_rect(s, *window)) for s in (self.room, first, second)
+        )
+        anchors = [self._anchor(piece, room) for piece in near]
         axis = shapely.shortest_line(*anchors)
         if not self._clear.covers(axis):
             axis = self._way(first, second)
         return axis.buffer(self._width / 2).intersection(self._region)
 
-    def _anchor(self, piece: BaseGeometry) -> BaseGeometry:
+    def _anchor(self, piece: BaseGeometry, room: BaseGeometry) -> BaseGeometry:
         """Where a bar may end, so that it merges with the piece at its full width."""
         core = piece.simplify(self._width / 50).buffer(-0.42 * self._width, quad_segs=3)
-        core = core.intersection(self.room)
+        core = core.intersection(room)
         return piece if core.is_empty else core
 
     def _way(self, first: BaseGeometry, second: BaseGeometry) -> BaseGeometry:
         points, graph = self._roads
         marks = shapely.points(points)
-        gaps = [shapely.distance(self._anchor(piece), marks) for piece in (first, second)]
+        first, second = (self._anchor(piece, self.room) for piece in (first, second))
+        gaps = [shapely.distance(piece, marks) for piece in (first, second)]
         sources, targets = (np.flatnonzero(gap <= gap.min() + 0.1 * self._width) for gap in gaps)
         cost, before, _ = dijkstra(graph, False, sources, return_predecessors=True, min_only=True)
         way = [targets[cost[targets].argmin()]]
@@ -66,7 +74,7 @@ class Ties:
         while before[way[-1]] >= 0:
             way.append(before[way[-1]])
         ends = [
-            shapely.get_coordinates(shapely.shortest_line(self._anchor(piece), marks[node]))[:1]
+            shapely.get_coordinates(shapely.shortest_line(piece, marks[node]))[:1]
             for piece, node in ((second, way[0]), (first, way[-1]))
         ]
         return shapely.LineString(
