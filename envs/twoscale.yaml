@@ -29,6 +29,7 @@ dependencies:
   - tinycss2>=1.3
   - pip
   - pip:
+      - cadquery-ocp-novtk>=7.9.3.1
       - manifold3d>=3.0
       - piqp>=0.6
       - svgelements>=1.9.6

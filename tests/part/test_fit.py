@@ -184,7 +184,7 @@ def test_only_what_geometry_raises_counts_as_a_bad_outline(job, monkeypatch, kin
 def test_a_demand_that_every_attempt_misses_is_named_with_its_place(job, table, monkeypatch):
     scenario = job([(50, 20, 3)], part={"symmetry": "none", "min_width": 3})
     opened = scenario.problem.region - shapely.box(0.495, 0.2, 0.505, 0.4)
-    monkeypatch.setattr("twoscale.part.starts.offers.Offers.by_promise", lambda _: [lambda: opened])
+    monkeypatch.setattr("twoscale.part.starts.offers.Offers.groups", lambda *_: [[lambda: opened]])
     monkeypatch.setattr("twoscale.part.make.finals", lambda *_: [])
     monkeypatch.setattr("twoscale.part.make.corrected", lambda *_: opened)
     with pytest.raises(

@@ -21,6 +21,7 @@ from twoscale.part.proof.check import check_part
 from twoscale.part.proof.solid import Solid, mesh_outline
 from twoscale.part.repairs import without_stubs
 from twoscale.part.results import PartError, PartRequest
+from twoscale.part.starts.offers import Offers
 from twoscale.pipeline.stages import part as stage
 from twoscale.problem.reading import read_scenario
 
@@ -169,6 +170,16 @@ def test_an_outline_that_cannot_be_drawn_in_arcs_is_delivered_as_a_polygon(
     check = stage.check_part(cantilever, made, request).check
     assert (check.remarks, check.symmetry) == ((), "y")
     assert "so this one has many" in check.warnings[0]
+
+
+def test_the_last_start_is_a_skeleton_that_grows_into_a_part(cantilever, table, hasty, monkeypatch):
+    groups = Offers.groups
+    monkeypatch.setattr(Offers, "groups", lambda *given: [groups(*given)[1][-1:]])
+    problem, request = replace(cantilever, volume_fraction=0.1), PartRequest(0.04)
+    check = check_part(problem, make_part(problem, table, None, request).outline, request)
+    assert (check.remarks, check.symmetry) == ((), "y")
+    # An even beam has 4F²L³/(E·h³). Beside the load's pad, the volume allows h = 0.046.
+    assert check.compliance < 4 * 0.125**2 / (8 / 3 * 0.046**3)
 
 
 def test_the_users_spacing_is_kept(bar, table, hasty):

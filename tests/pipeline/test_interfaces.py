@@ -116,7 +116,8 @@ def test_the_conda_environment_has_the_projects_dependencies():
         "dependencies"
     ]
     conda = {re.sub("-base|-minimal", "", entry) for entry in listed + from_pip["pip"]}
-    wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["paper"]
+    extras = PROJECT["optional-dependencies"]
+    wanted = PROJECT["dependencies"] + extras["paper"] + extras["step"]
     assert conda == {*wanted, "pip", "python" + PROJECT["requires-python"]}
 
 

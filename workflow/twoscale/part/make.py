@@ -72,9 +72,7 @@ class _Race:
         self._breakdown: Exception | None = None
 
     def run(self, table: CellTable, design: Design) -> PartOutcome:
-        offers = Offers(self._demands, table, design)
-        starts, count = offers.by_promise(), self._effort.starts
-        for group in (starts[:count], starts[count:]):
+        for group in Offers(self._demands, table, design).groups(self._effort.starts):
             if part := self._final(self._heats(group)):
                 return part
         misses = []
@@ -95,7 +93,8 @@ class _Race:
         descents: list[Descent] = []
         for number, start in enumerate(starts):
             scores = [descent.score for descent in descents]
-            if number >= _FEWEST and scores and max(scores) < _ALIKE * min(scores):
+            is_light = any(d.best.area < 1.02 * self._demands.problem.volume for d in descents)
+            if number >= _FEWEST and is_light and max(scores) < _ALIKE * min(scores):
                 break
             with self._surviving():
                 descent = Descent(self._demands, start())

@@ -138,10 +138,11 @@ def _about_part(run: Run) -> Iterator[str]:
         yield f"The part could not be made: {run.part_error}"
     if run.part:
         check = run.part.check
+        mirrored = "" if run.part.request.symmetry in ("auto", "none") else ", or no part.symmetry,"
         if (loss := check.compliance / run.delivered.compliance_verified - 1) > 0.15:
             yield (
                 f"The part's compliance is {percent(loss)} above the design's. A smaller "
-                "part.min_width would keep more of its stiffness."
+                f"part.min_width{mirrored} would keep more of its stiffness."
             )
         yield from (f"The part misses a demand: {remark}" for remark in check.remarks)
         if lost := [hole.text(run.problem.scale) for hole in check.lost_holes]:

@@ -19,7 +19,7 @@ _SETTLING = 30
 
 def on_arc(before: Points, corner: Points, after: Points, setback: Floats, share: Floats) -> Points:
     """The points at a share of the way along the arcs that round these corners."""
-    inward = (corner - before) / abs(corner - before)
+    inward = np.exp(1j * np.angle(corner - before))
     turn = np.angle((after - corner) / inward)
     chord = share * arc_length(setback, turn) * np.sinc(share * turn / (2 * np.pi))
     return corner + inward * (chord * np.exp(0.5j * share * turn) - setback)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
+import shapely
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
@@ -17,13 +18,14 @@ from twoscale.part.starts.meeting import laid_to_meet
 from twoscale.part.starts.phases import Phases, fit_phases
 from twoscale.part.starts.projection import project
 from twoscale.problem.scaled import Floats
+from twoscale.problem.shapes import areas_only
 
 Start = Callable[[], BaseGeometry]
 
 # Pixels to a bar, the largest pixel, and the most of them in the domain's half.
 _PER_BAR, _LARGEST, _MOST = 2.3, 0.008, 14000
 # Factors on the usual spacing, which may stray by a share.
-_SPACINGS, _PLAY = (1.0, 0.73, 0.53, 1.4), 0.14
+_SPACINGS, _PLAY = (1.0, 0.73, 0.53), 0.14
 # In least widths: the spread of the smoothing. Then the level that carries load.
 _GRAINS = ((0.25, 0.5), (0.4, 0.55), (0.55, 0.7), (0.9, 0.75))
 
@@ -41,13 +43,27 @@ class Offers:
         roomy = min(7 * width / problem.volume_fraction, np.sqrt(problem.region.area) / 4)
         self._spacing = demands.request.spacing or max(roomy, 3 * (width + demands.hole) / 2)
 
-    def by_promise(self) -> list[Start]:
-        """The user's own spacing comes first."""
-        grown = [partial(self._grown, *grain) for grain in _GRAINS]
+    def groups(self, count: int) -> tuple[list[Start], list[Start]]:
+        """The `count` most promising starts, and those for when none of them leads to a part."""
+        grown: list[Start] = [partial(self._grown, *grain) for grain in _GRAINS]
         if spacing := self._demands.request.spacing:
-            return [partial(self._lattice, spacing, 0.0)]
-        lattices = [partial(self._lattice, f * self._spacing, _PLAY) for f in _SPACINGS]
-        return [grown[0], *lattices[:2], grown[1], lattices[2], *grown[2:], *lattices[3:]]
+            return [partial(self._lattice, spacing, 0.0)], [*grown, self._skeleton]
+        lattices: list[Start] = [
+            partial(self._lattice, f * self._spacing, _PLAY) for f in _SPACINGS
+        ]
+        starts = [grown[0], *lattices[:2], grown[1], lattices[2], *grown[2:]]
+        return starts[:count], [*starts[count:], self._skeleton]
+
+    def _skeleton(self) -> BaseGeometry:
+        """The least that holds together: what is kept, with the shortest bars to each support."""
+        demands = self._demands
+        lines = [shapely.multilinestrings(support.segments) for support in demands.problem.supports]
+        nearest = shapely.get_point(shapely.shortest_line(lines, demands.loaded.centroid), 0)
+        pieces = shapely.union_all([demands.kept, *shapely.buffer(nearest, 1.5 * demands.width)])
+        body, *others = shapely.get_parts(areas_only(pieces.intersection(demands.problem.region)))
+        return demands.mirrors.with_images(
+            shapely.union_all([body, *others, *demands.ties.joining(body, others)])
+        )
 
     def _lattice(self, spacing: float, play: float) -> BaseGeometry:
         """If the pixels can show its bars, a density run moves its joints and drops idle bars."""
