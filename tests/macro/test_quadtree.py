@@ -51,6 +51,12 @@ def test_a_small_hole_lies_inside_no_cell(cantilever):
     assert tree.size[tree.locate(np.array([[0.5645, 0.31]]))] <= 0.008
 
 
+def test_many_holes_that_touch_their_cells_sides_are_no_slot(cantilever):
+    centres = [(x / 16 - 0.00625, y / 16 + 0.02) for x in range(1, 16) for y in range(8)]
+    holes = shapely.union_all(shapely.buffer(shapely.points(centres), 0.00625, quad_segs=64))
+    assert len(first_mesh(replace(cantilever, region=cantilever.region - holes))) < 20_000
+
+
 def test_a_slot_too_fine_to_mesh_is_named(cantilever):
     slit = shapely.box(0.8, 0.3, 1, 0.30001)
     with pytest.raises(ValueError, match=r"too fine to mesh, one near \(0\.[89]"):

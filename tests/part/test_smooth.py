@@ -96,7 +96,7 @@ def test_a_waisted_bar_is_polished_to_the_even_one(build_problem):
 def test_polishing_mends_a_thin_bar_a_small_hole_and_a_bare_solid_region(cantilever):
     holes = rounded([(0.1, 0.1), (0.5, 0.1), (0.5, 0.4), (0.1, 0.4)], 0.03)
     holes |= rounded([(0.515, 0.1), (0.8, 0.1), (0.8, 0.4), (0.515, 0.4)], 0.03)
-    shape = cantilever.region - holes - shapely.Point(0.9, 0.08).buffer(0.017)
+    shape = cantilever.region - holes - shapely.Point(0.1, 0.045).buffer(0.017)
     solid = shapely.box(0.25, 0.05, 0.35, 0.105)
     problem = replace(cantilever, solid=solid, volume_fraction=0.62)
     demands = Demands(problem, PartRequest(0.02, min_hole=0.04))

@@ -63,6 +63,7 @@ def test_check_prints_only_json_if_asked_even_on_a_refusal(write_scenario, capsy
         ({"min_width": 0.1}, "resolution limit of 0.2% of the longest side. Raise it to 0.2 or"),
         ({"min_width": 30}, "nowhere wider than 50"),
         ({"min_width": 20}, "too large for this volume"),
+        ({"min_width": 2, "symmetry": "X"}, "part.symmetry is x, but the domain has no mirror"),
         ({"min_width": 2, "spacing": 3}, "Raise it to 4 or more"),
         (
             {"min_width": 2, "drop_holes": [[70, 9]]},

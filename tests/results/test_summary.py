@@ -11,6 +11,7 @@ from pytest import approx
 from twoscale.estimate.results import Gap
 from twoscale.optimize.results import Convergence, Extrapolation
 from twoscale.output.data import write_data
+from twoscale.part.results import PartRequest
 from twoscale.problem.scaled import Hole
 from twoscale.results.summary import headline, summarise
 
@@ -116,6 +117,15 @@ def test_the_json_is_strict(made_up_run, tmp_path):
     )
     summary = json.loads((tmp_path / "summary.json").read_text(), parse_constant=pytest.fail)
     assert summary["extrapolation"]["rate"] is summary["part"]["smallest_hole"] is None
+
+
+def test_a_forced_mirror_is_named_as_a_cause_of_a_soft_part(made_up_run):
+    soft = replace(made_up_run.part.check, compliance=9.0, symmetry="x")
+    for asked in ("auto", "x"):
+        part = replace(made_up_run.part, check=soft, request=PartRequest(0.01, symmetry=asked))
+        summary = summarise(replace(made_up_run, part=part))
+        assert ("no part.symmetry" in " ".join(summary["warnings"])) == (asked == "x")
+        assert (summary["part"]["symmetry"], summary["part"]["segments"]) == ("x", None)
 
 
 def test_a_part_that_failed_leaves_its_message_and_the_design(made_up_run):

@@ -12,6 +12,7 @@ from twoscale.problem.scaled import Bools, Problem
 # Features are resolved down to this share of the longest side.
 FINEST_FEATURE_CELL = 2e-4
 MOST_FIRST_CELLS = 100_000
+_MOST_UNRESOLVED, _LONG_RUN = 200, 20
 
 
 def first_mesh(problem: Problem) -> Quadtree:
@@ -34,8 +35,11 @@ def first_mesh(problem: Problem) -> Quadtree:
         finer = tree.split(marked)
         parent = tree.parents_of(finer)
         tree, fresh, unresolved = finer, finer.level > tree.level[parent], unresolved[parent]
-    # The tip of a sharp notch is never resolved, and does no harm; a long gap does.
-    if np.count_nonzero(unresolved) > 200:
+    # The tip of a notch, or the point where a hole touches a cell's side, is never resolved and
+    # does no harm; a long gap does.
+    if not marked.any() and np.count_nonzero(unresolved) > _MOST_UNRESOLVED:
+        unresolved[unresolved] = _in_long_runs(tree.select(unresolved))
+    if np.count_nonzero(unresolved) > _MOST_UNRESOLVED:
         x, y = problem.scale.to_user(tree.centre[unresolved][0])
         raise ScenarioError(
             "domain",
@@ -56,6 +60,15 @@ def refine_all(tree: Quadtree, region: BaseGeometry, times: int = 1) -> Quadtree
     for _ in range(times):
         tree = refine(tree, np.ones(len(tree), dtype=bool), region)
     return tree
+
+
+def _in_long_runs(tree: Quadtree) -> Bools:
+    """The cells of each large group of neighbours."""
+    blobs = shapely.get_parts(
+        shapely.union_all(shapely.buffer(shapely.points(tree.centre), tree.size))
+    )
+    blob = shapely.STRtree(blobs).nearest(shapely.points(tree.centre))
+    return np.bincount(blob)[blob] >= _LONG_RUN
 
 
 def _survey(tree: Quadtree, region: BaseGeometry) -> tuple[Bools, Bools]:
