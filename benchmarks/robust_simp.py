@@ -91,11 +91,18 @@ def simp_outline(demands: Demands, radius: float) -> BaseGeometry:
     field = field[tuple(ndimage.distance_transform_edt(outside, return_indices=True)[1])]
     x, y = (size * (np.arange(count + 2) - 0.5) for count in counts)
 
+    pads = demands.core.union(under_loads(demands))
+
     def cut(level: float) -> BaseGeometry:
-        shape = where_positive(x, y, field - level).simplify(size / 50).union(demands.core)
+        shape = where_positive(x, y, field - level).simplify(size / 50).union(pads)
         return areas_only(shape.intersection(problem.region), size**2)
 
     return cut(brentq(lambda level: cut(level).area - problem.volume, 0.1, 0.9, xtol=1e-4))
+
+
+def under_loads(demands: Demands) -> BaseGeometry:
+    """The core is a mere film at a load's very ends, which would bend."""
+    return demands.kept.intersection(demands.loaded.buffer(demands.width / 5))
 
 
 class Spread(pymoto.Module):

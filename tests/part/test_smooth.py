@@ -93,16 +93,24 @@ def test_a_waisted_bar_is_polished_to_the_even_one(build_problem):
     assert not shortcomings(demands, sketch.shape(demands.chord_error))
 
 
-def test_polishing_mends_a_thin_bar_a_small_hole_and_a_bare_solid_region(cantilever):
+def test_polishing_mends_a_thin_bar_and_a_bare_solid_region(cantilever):
     holes = rounded([(0.1, 0.1), (0.5, 0.1), (0.5, 0.4), (0.1, 0.4)], 0.03)
     holes |= rounded([(0.515, 0.1), (0.8, 0.1), (0.8, 0.4), (0.515, 0.4)], 0.03)
-    shape = cantilever.region - holes - shapely.Point(0.1, 0.045).buffer(0.017)
+    shape = cantilever.region - holes
     solid = shapely.box(0.25, 0.05, 0.35, 0.105)
     problem = replace(cantilever, solid=solid, volume_fraction=0.62)
-    demands = Demands(problem, PartRequest(0.02, min_hole=0.04))
-    assert len(shortcomings(demands, shape)) == 4
+    demands = Demands(problem, PartRequest(0.02))
+    assert len(shortcomings(demands, shape)) == 3
     sketch, _ = polished(Rules(demands, True), sketch_of(demands, shape, 0.03), 6)
     assert not shortcomings(demands, sketch.shape(demands.chord_error))
+
+
+def test_a_hole_keeps_its_least_size_even_against_the_volume(cantilever):
+    demands = Demands(replace(cantilever, volume_fraction=0.999), PartRequest(0.02, min_hole=0.06))
+    shape = cantilever.region - shapely.Point(0.5, 0.25).buffer(0.04)
+    sketch, _ = polished(Rules(demands, True), sketch_of(demands, shape, 0.03), 6)
+    (hole,) = sketch.shape(1e-5).interiors
+    assert shapely.maximum_inscribed_circle(shapely.Polygon(hole)).length == approx(0.03, rel=0.02)
 
 
 def test_a_foot_stays_on_its_support_however_scarce_the_material(cantilever):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -22,8 +23,9 @@ from twoscale.problem.shapes import areas_only
 
 # What a corner must be worth, as `sketch_of` counts; and where that leaves too few to get by.
 _PRICE, _LOW_PRICE = 0.03, 0.003
-# In squares of the least hole. A smaller hole is not worth cutting.
-_SMALL_HOLE = 2.5
+# A small hole has under so many squares of the least hole. Under this share of the volume too,
+# it is not worth cutting.
+_SMALL_HOLE, _NEGLIGIBLE = 2.5, 0.003
 # The factor on the compliance that a tidier draft is worth.
 _TIDINESS = 1.002
 
@@ -38,8 +40,12 @@ class Draft:
     score: float
 
 
-def drafted(demands: Demands, rough: BaseGeometry, steps: int) -> Draft:
-    return _draft(Rules(demands, True), braced(demands, rough), rough, _PRICE, steps)
+def drafted(demands: Demands, rough: BaseGeometry, steps: int) -> list[Draft]:
+    """Without its small holes; and with them too, if they are large enough to matter."""
+    shapes = [_filled(demands, rough, np.inf)]
+    if shapes[0].area > _filled(demands, rough, _NEGLIGIBLE).area + demands.hole**2 / 2:
+        shapes.append(rough)
+    return [_draft(Rules(demands, True), braced(demands, s), s, _PRICE, steps) for s in shapes]
 
 
 def finals(demands: Demands, draft: Draft, steps: int) -> Iterator[Draft]:
@@ -65,14 +71,15 @@ def _draft(
     rules: Rules, shape: BaseGeometry, rough: BaseGeometry, price: float, steps: int
 ) -> Draft:
     demands = rules.demands
-    sketch, score = polished(rules, sketch_of(demands, _tidied(demands, shape), price), steps)
+    sketch = sketch_of(demands, _filled(demands, shape, _NEGLIGIBLE), price)
+    sketch, score = polished(rules, sketch, steps)
     return Draft(rough, sketch, sketch.shape(demands.chord_error), score)
 
 
-def _tidied(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
-    """Small holes filled, unless much of the void is theirs."""
+def _filled(demands: Demands, shape: BaseGeometry, share: float) -> BaseGeometry:
+    """Without the small holes under this share of the volume, unless much of the void is theirs."""
     holes = made_holes(demands, shape)
-    small = holes[shapely.area(holes) < _SMALL_HOLE * demands.hole**2]
+    small = holes[shapely.area(holes) < min(_SMALL_HOLE * demands.hole**2, share * shape.area)]
     if not 0 < shapely.area(small).sum() < (demands.problem.region.area - shape.area) / 4:
         return shape
     return areas_only(shapely.union_all([shape, *shapely.buffer(small, 1e-7, quad_segs=1)]))

@@ -116,7 +116,7 @@ class _Race:
             for descent in chosen:
                 with self._surviving():
                     self._roughs.append(rough := descent.finished())
-                    drafts.append(drafted(self._demands, rough, self._effort.steps // 2))
+                    drafts += drafted(self._demands, rough, self._effort.steps // 2)
             for draft in sorted(drafts, key=lambda draft: self._priced(draft.score, draft.shape)):
                 if part := self._finished(draft):
                     return part
