@@ -12,6 +12,16 @@ def table():
     return tabulate(1.0)
 
 
+@pytest.fixture
+def hasty(monkeypatch):
+    """Two starts, few pixels and few steps: what a part must satisfy does not depend on those."""
+    from twoscale.part import make
+
+    monkeypatch.setattr(make, "_EFFORTS", (make._Effort(np.inf, 2, 1, 6),))
+    monkeypatch.setattr("twoscale.part.starts.offers._MOST", 3000)
+    monkeypatch.setattr("twoscale.part.reshaping._MOST_ROUNDS", 2)
+
+
 @pytest.fixture(scope="session")
 def finite_difference():
     def jacobian(f, x, step=1e-6):

@@ -4,14 +4,6 @@ import pytest
 import shapely
 from ezdxf.math import bulge_to_arc
 
-from twoscale.part import make
-
-
-@pytest.fixture
-def hasty(monkeypatch):
-    """Two starts and few steps: what a part must satisfy does not depend on the effort."""
-    monkeypatch.setattr(make, "_EFFORTS", (make._Effort(np.inf, 2, 1, 6),))
-
 
 @pytest.fixture(scope="session")
 def dxf_area():

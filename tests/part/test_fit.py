@@ -160,9 +160,9 @@ def test_a_rim_is_grown_only_as_far_as_a_bar_needs(job, rim):
 
 
 def test_a_part_that_cannot_be_made_has_a_cause_a_place_and_advice_that_works(job, table):
-    holes = [(x, y, 2) for x in (15, 50, 85) for y in (10, 30)]
+    holes = [(15, 10, 2), (50, 30, 2), (85, 10, 2)]
     with pytest.raises(PartError, match="rims of holes") as refusal:
-        made(job(holes, part={"min_width": 3.5}, volume_fraction=0.2), table)
+        made(job(holes, part={"min_width": 3.5}, volume_fraction=0.12), table)
     assert refusal.value.fault.place.contains(shapely.Point(0.15, 0.13))
     advised = float(re.search(r"volume_fraction to about ([\d.]+\d)", str(refusal.value))[1])
     part, _ = made(job(holes, part={"min_width": 3.5}, volume_fraction=advised), table)

@@ -164,6 +164,8 @@ def test_an_outline_that_cannot_be_drawn_in_arcs_is_delivered_as_a_polygon(
     def fail(*_):
         raise shapely.errors.GEOSException("side location conflict")
 
+    groups = Offers.groups
+    monkeypatch.setattr(Offers, "groups", lambda *given: groups(*given)[:1])
     monkeypatch.setattr("twoscale.part.drafting.sketch_of", fail)
     request = PartRequest(0.04)
     made = make_part(cantilever, table, design_for(cantilever, table)[0], request)

@@ -19,7 +19,7 @@ VARIANTS = {
     "plain": ({}, {}),
     "lighter": ({"volume_fraction": 0.3}, {}),
     "deeper": ({"refinement": {"strategy": "uniform", "steps": 1}}, {}),
-    "part": ({"part": {"min_width": 12}}, {}),
+    "part": ({"part": {"min_width": 12, "spacing": 50}}, {}),
     "no part": ({"part": {"min_width": 0.01}}, {}),
     "svg": ({}, {"figures": {"dpi": 30, "format": "svg"}}),
     "compared": ({}, {"comparisons": {"all": ["bar"]}}),

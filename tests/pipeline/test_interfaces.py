@@ -55,7 +55,7 @@ def test_cell_gives_bendsoe_and_kikuchis_hole(capsys):
     assert main(["cell", "1.5", "0.4"]) == 2
 
 
-def test_the_api_optimises_saves_and_loads(scenarios, write_scenario, tmp_path):
+def test_the_api_optimises_saves_and_loads(hasty, scenarios, write_scenario, tmp_path):
     path = write_scenario(scenarios["beam"] | {"part": {"min_width": 4}, "units": "mm"})
     result = twoscale.optimise(twoscale.read_scenario(path), progress=False, reference_cells=130)
     summary = result.summary
@@ -63,7 +63,7 @@ def test_the_api_optimises_saves_and_loads(scenarios, write_scenario, tmp_path):
     assert summary["lower_bound"] < summary["part"]["compliance"]
     result.save(tmp_path / "beam")
     assert twoscale.load_result(tmp_path / "beam").summary == summary
-    assert (tmp_path / "beam" / "part" / "part.stl").exists()
+    assert {"part.stl", "part.step"} < {path.name for path in tmp_path.glob("beam/part/*")}
     # A run saved over it takes over every file, known by its name alone.
     (tmp_path / "beam" / LIST).unlink()
     publish({}, tmp_path / "beam")
