@@ -10,11 +10,11 @@ from twoscale.macro.meshing import first_mesh
 from twoscale.optimize.trusses import first_design, optimise_trusses
 from twoscale.part import make
 from twoscale.part.demands import Demands, feasible_demands
-from twoscale.part.mirrors import Mirrors
 from twoscale.part.pixels import Pixels
 from twoscale.part.proof.check import check_part
 from twoscale.part.results import PartError, PartOutcome, PartRequest
 from twoscale.part.symmetry import own_mirrors
+from twoscale.problem.mirrors import Mirrors
 
 BOX = (0, 0, 1, 0.5)
 CLAMP, TIP = ([(0, 0), (0, 0.5)], "xy"), [(1, 0.2), (1, 0.3)]

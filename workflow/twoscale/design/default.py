@@ -1,38 +1,48 @@
 """The default method: cell-by-cell optimisation, refined by what a split would win."""
 
+import numpy as np
+
 from twoscale.design.method import LAMINATE_FLOORS, Optimised
 from twoscale.estimate.dwr import SweepRecord, indicators
 from twoscale.estimate.gap import refinement_gain
 from twoscale.estimate.marking import mark
 from twoscale.estimate.verification import Verification
 from twoscale.macro.elasticity import Elasticity
+from twoscale.macro.quadtree import Quadtree
 from twoscale.micro.table import CellTable
 from twoscale.optimize.laminates import optimise_finite_rank
 from twoscale.optimize.results import Design
-from twoscale.optimize.trusses import ITERATIONS, optimise_trusses
+from twoscale.optimize.trusses import FLOORS, ITERATIONS, first_design, optimise_trusses
 from twoscale.problem.plan import MOST_GROWTH, Plan
-from twoscale.problem.scaled import Bools
+from twoscale.problem.scaled import Bools, Floats, Problem
 
 MUST_GAIN = True
+MIRRORED: tuple[int, ...] = (0, 1)
 # Generous, since MOST_GROWTH limits the marking.
 _SHARE = 0.8
+# A design that comes from a mesh this fine has found its layout, and needs less loosening.
+_SETTLED_CELLS, _WARM_FLOORS = 600, 0.05 * 0.7 ** np.arange(12)
 
 
-def optimise(mesh: Elasticity, table: CellTable, plan: Plan, start: Design) -> Optimised:
-    design, best = optimise_trusses(mesh, table, start, limit=plan.iterations or ITERATIONS)
+def optimise(mesh: Elasticity, table: CellTable, plan: Plan, start: Design | None) -> Optimised:
+    is_settled = start and len(start.tree) > _SETTLED_CELLS
+    limit, floors = plan.iterations or ITERATIONS, _WARM_FLOORS if is_settled else FLOORS
+    start = start.on(mesh.tree) if start else first_design(mesh)
+    design, best = optimise_trusses(mesh, table, start, None, limit, floors)
     state, sweeps = best.state, SweepRecord(mesh)
     laminate = optimise_finite_rank(mesh, state.stress, LAMINATE_FLOORS, 0, 1, sweeps)
     eta, multiplier = indicators(mesh, state, laminate, sweeps), best.layout.multiplier
     return Optimised(design, state, best.convergence, multiplier, eta, laminate.state.stress)
 
 
-def choose(
-    own: Optimised, verified: Verification, table: CellTable, plan: Plan
-) -> tuple[Bools, float]:
-    problem, tree = verified.elasticity.problem, own.design.tree
-    gain = refinement_gain(verified, table, own.multiplier, tree, own.state.strain)
+def urgency(own: Optimised, verified: Verification, table: CellTable) -> tuple[Floats, float]:
+    gain = refinement_gain(verified, table, own.multiplier, own.design.tree, own.state.strain)
+    return gain, gain.sum() / verified.state.compliance
+
+
+def choose(problem: Problem, tree: Quadtree, urgency: Floats, plan: Plan) -> Bools:
     # The floor leaves a tiny mesh room to split a few cells with their mirror images.
     most = min(max(int(MOST_GROWTH * len(tree)), len(tree) + 24), plan.max_cells)
-    if plan.marking or not (marked := mark(problem, tree, gain, _SHARE, most)).any():
-        marked = mark(problem, tree, gain, plan.marking or _SHARE, plan.max_cells)
-    return marked, gain.sum() / verified.state.compliance
+    if plan.marking or not (marked := mark(problem, tree, urgency, _SHARE, most)).any():
+        marked = mark(problem, tree, urgency, plan.marking or _SHARE, plan.max_cells)
+    return marked

@@ -8,10 +8,11 @@ import numpy as np
 from twoscale.estimate.results import Indicators
 from twoscale.estimate.verification import Verification
 from twoscale.macro.elasticity import Elasticity, State
+from twoscale.macro.quadtree import Quadtree
 from twoscale.micro.table import CellTable
 from twoscale.optimize.results import Convergence, Design
 from twoscale.problem.plan import Plan
-from twoscale.problem.scaled import Bools, Floats
+from twoscale.problem.scaled import Bools, Floats, Problem
 
 LAMINATE_FLOORS = 0.05 * 0.75 ** np.arange(14)
 
@@ -29,14 +30,21 @@ class Optimised:
 
 
 class Method(Protocol):
-    """A module in this folder. One that `MUST_GAIN` has a step that wins nothing dropped."""
+    """A module in this folder. One that `MUST_GAIN` has a step that wins nothing dropped. In the
+    `MIRRORED` coordinates, it is given only the half of a symmetric problem."""
 
     MUST_GAIN: bool
+    MIRRORED: tuple[int, ...]
 
-    def optimise(self, mesh: Elasticity, table: CellTable, plan: Plan, start: Design) -> Optimised:
-        """The best design on this mesh."""
+    def optimise(
+        self, mesh: Elasticity, table: CellTable, plan: Plan, start: Design | None
+    ) -> Optimised:
+        """The best design on this mesh, from that of the previous step if there is one."""
 
-    def choose(
-        self, own: Optimised, verified: Verification, table: CellTable, plan: Plan
-    ) -> tuple[Bools, float]:
-        """The cells to split, and the share of the compliance that splitting all would win."""
+    def urgency(
+        self, own: Optimised, verified: Verification, table: CellTable
+    ) -> tuple[Floats, float]:
+        """A value for each cell, and the share of the compliance that splitting all would win."""
+
+    def choose(self, problem: Problem, tree: Quadtree, urgency: Floats, plan: Plan) -> Bools:
+        """The cells to split."""

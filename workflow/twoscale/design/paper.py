@@ -7,19 +7,23 @@ from twoscale.estimate.dwr import SweepRecord, indicators
 from twoscale.estimate.marking import mark
 from twoscale.estimate.verification import Verification
 from twoscale.macro.elasticity import Elasticity
+from twoscale.macro.quadtree import Quadtree
 from twoscale.micro.table import CellTable
 from twoscale.optimize.ipopt import ITERATIONS, optimise_with_ipopt
 from twoscale.optimize.laminates import optimise_finite_rank, sweep_rank_two
 from twoscale.optimize.results import Design
-from twoscale.optimize.trusses import TrussFit
+from twoscale.optimize.trusses import TrussFit, first_design
 from twoscale.problem.plan import Plan
-from twoscale.problem.scaled import Bools
+from twoscale.problem.scaled import Bools, Floats, Problem
 
 MUST_GAIN = False
+# Ipopt takes another path on half of the domain, and would stall elsewhere.
+MIRRORED: tuple[int, ...] = ()
 _SHARE = 0.4
 
 
-def optimise(mesh: Elasticity, table: CellTable, plan: Plan, start: Design) -> Optimised:
+def optimise(mesh: Elasticity, table: CellTable, plan: Plan, start: Design | None) -> Optimised:
+    start = start.on(mesh.tree) if start else first_design(mesh)
     design, state, ending = optimise_with_ipopt(mesh, table, start, plan.iterations or ITERATIONS)
     multiplier, sweeps = TrussFit(mesh, table).improve(design, state).multiplier, SweepRecord(mesh)
     rank_two = sweep_rank_two(mesh, mesh.free.mean(state.stress)[0], 0, plan.sweeps, observe=sweeps)
@@ -28,8 +32,9 @@ def optimise(mesh: Elasticity, table: CellTable, plan: Plan, start: Design) -> O
     return Optimised(design, state, ending, multiplier, eta, laminate.state.stress)
 
 
-def choose(
-    own: Optimised, verified: Verification, table: CellTable, plan: Plan
-) -> tuple[Bools, float]:
-    problem, share = verified.elasticity.problem, plan.marking or _SHARE
-    return mark(problem, own.design.tree, own.indicators.total, share, plan.max_cells), inf
+def urgency(own: Optimised, verified: Verification, table: CellTable) -> tuple[Floats, float]:
+    return own.indicators.total, inf
+
+
+def choose(problem: Problem, tree: Quadtree, urgency: Floats, plan: Plan) -> Bools:
+    return mark(problem, tree, urgency, plan.marking or _SHARE, plan.max_cells)

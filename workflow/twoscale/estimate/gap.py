@@ -31,14 +31,15 @@ _LEAST_LAMINATE_CELLS = 2000
 _SWEPT_CELLS = 40_000
 
 
-def estimate_optimum(elasticity: Elasticity, stress: Floats) -> float:
-    """∫F(σ) − ℓV after a few laminate sweeps from a stress that is near the optimal one."""
+def estimate_optimum(elasticity: Elasticity, stress: Floats, images: int = 1) -> float:
+    """∫F(σ) − ℓV after a few laminate sweeps from a stress that is near the optimal one. The whole
+    mesh is so many `images` of this one."""
     problem = elasticity.problem
     while True:
-        tree = elasticity.tree
-        sweeps = int(np.clip(_SWEPT_CELLS // len(tree), len(tree) < 4 * _SWEPT_CELLS, 10))
+        tree, cells = elasticity.tree, images * len(elasticity.tree)
+        sweeps = int(np.clip(_SWEPT_CELLS // cells, cells < 4 * _SWEPT_CELLS, 10))
         laminate = optimise_finite_rank(elasticity, stress, 0.01 * 0.7 ** np.arange(sweeps), 0, 1)
-        if len(tree) >= _LEAST_LAMINATE_CELLS:
+        if cells >= _LEAST_LAMINATE_CELLS:
             break
         elasticity = Elasticity(problem, refine_all(tree, problem.region))
         stress = prolong(laminate.state.stress, tree, elasticity.tree)

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 
 import cvxopt
 import numpy as np
-from cvxopt import cholmod
+from cvxopt import amd, cholmod
 from scipy import sparse
 
-from twoscale.problem.scaled import Floats
+from twoscale.problem.scaled import Floats, Ints
 
 _HUGE = 1_000_000
 
@@ -21,22 +21,26 @@ class NotHeldError(ArithmeticError):
 class Cholesky:
     """Factorises matrices of one pattern: a CSC lower triangle with sorted rows.
 
-    The symbolic factorisation is kept. With `ordered`, the given order of the unknowns is used
-    unless CHOLMOD's own is better.
+    The symbolic factorisation is kept. Without an `order` of the unknowns, CHOLMOD finds one. If
+    they are `ordered` already, each factorisation is quicker, and the symbolic one slower.
     """
 
-    def __init__(self, pattern: sparse.csc_array, ordered: bool = False) -> None:
+    def __init__(
+        self, pattern: sparse.csc_array, order: Ints | None = None, ordered: bool = False
+    ) -> None:
         self._matrix = cvxopt.spmatrix(
             1.0,
             cvxopt.matrix(pattern.indices.astype(np.int64)),
             cvxopt.matrix(np.arange(pattern.shape[1]).repeat(np.diff(pattern.indptr))),
             pattern.shape,
         )
+        given = {} if order is None else {"p": cvxopt.matrix(order.astype(np.int64))}
         # The fifth method is the natural order. Only without a postorder does CHOLMOD see it as
         # such, and then makes no permuted copies of the matrix.
-        self._options = {"supernodal": 2, "nmethods": 5 if ordered else 0, "postorder": not ordered}
+        methods = 5 if ordered else len(given)
+        self._options = {"supernodal": 2, "nmethods": methods, "postorder": not methods}
         with self._own_options():
-            self._factor = cholmod.symbolic(self._matrix)
+            self._factor = cholmod.symbolic(self._matrix, **given)
 
     @contextmanager
     def _own_options(self) -> Iterator[None]:
@@ -76,11 +80,26 @@ def _return_free_memory() -> None:
         trim(0)
 
 
-def factorised(matrix: sparse.sparray) -> Cholesky:
+def minimum_degree(edges: Ints, count: int) -> Ints:
+    """An order in which to eliminate the points of a graph, whose `edges` (n, 2) ascend."""
+    low, high = (cvxopt.matrix(ends.astype(np.int64)) for ends in edges.T)
+    return np.array(amd.order(cvxopt.spmatrix(1.0, high, low, (count, count)))).ravel()
+
+
+def lower_triangle(matrix: sparse.sparray) -> sparse.csc_array:
+    """Of a symmetric matrix, whose rows are its columns."""
+    rows = sparse.csr_array(matrix)
+    rows.sum_duplicates()
+    is_kept = rows.indices >= np.arange(rows.shape[0], dtype=np.int32).repeat(np.diff(rows.indptr))
+    kept = np.flatnonzero(is_kept)
+    starts = np.searchsorted(kept, rows.indptr)
+    return sparse.csc_array((rows.data[kept], rows.indices[kept], starts), rows.shape)
+
+
+def factorised(matrix: sparse.sparray, order: Ints | None = None) -> Cholesky:
     """Of a symmetric matrix, or a NotHeldError if it is not positive definite."""
-    lower = sparse.csc_array(sparse.tril(matrix))
-    lower.sum_duplicates()
-    solver = Cholesky(lower)
+    lower = lower_triangle(matrix)
+    solver = Cholesky(lower, order)
     solver.set_values(lower.data)
     solver.factorise()
     return solver

@@ -79,12 +79,10 @@ def sweep_rank_two(
     return Optimum(layout, state, Convergence(False, "iteration limit", limit))
 
 
-def converge_laminate(
-    elasticity: Elasticity, stress: Floats, method: str, rough: bool = False
-) -> Optimum[Layout]:
-    """The method's optimal laminate, from a stress; `rough` is enough to start a finer mesh."""
+def converge_laminate(elasticity: Elasticity, stress: Floats, method: str) -> Optimum[Layout]:
+    """The method's optimal laminate, from a stress."""
     if method == "paper":
         mean = elasticity.free.mean(stress)[0]
-        return sweep_rank_two(elasticity, mean, 1e-5, 40 if rough else 400, first_shear=0.1)
+        return sweep_rank_two(elasticity, mean, 1e-5, 400, first_shear=0.1)
     floors = 0.03 * 0.8 ** np.arange(20)
-    return optimise_finite_rank(elasticity, stress, floors, 2e-4, 1 if rough else 300)
+    return optimise_finite_rank(elasticity, stress, floors, 2e-4, 300)

@@ -1,7 +1,13 @@
 """The optimal laminate on uniform grids: the yardstick for every design."""
 
+from collections.abc import Iterator
+
+from twoscale.macro.elasticity import Elasticity
+from twoscale.macro.folding import Fold
 from twoscale.macro.grading import graded_mesh
 from twoscale.macro.meshing import refine_all
+from twoscale.macro.transfer import prolong
+from twoscale.optimize.laminates import converge_laminate
 from twoscale.optimize.results import GridOptimum
 from twoscale.problem.scaled import Problem
 
@@ -9,34 +15,25 @@ from twoscale.problem.scaled import Problem
 _LEAST_GRIDS = 3
 
 
-def reference_levels(problem: Problem, max_cells: int) -> list[int]:
-    """How often to refine the first mesh for each grid of the series."""
-    tree, levels = graded_mesh(problem), [0]
-    while len(tree) <= max_cells:
-        tree = refine_all(tree, problem.region)
-        if len(tree) > (max_cells if len(levels) >= _LEAST_GRIDS else 4 * max_cells):
-            break
-        levels.append(len(levels))
-    return levels
-
-
-def laminate_on_grid(problem: Problem, level: int, method: str = "default") -> GridOptimum:
-    """The optimum on the first mesh refined `level` times, started from the coarser grids.
+def laminate_on_grids(
+    problem: Problem, max_cells: int, method: str = "default"
+) -> Iterator[GridOptimum]:
+    """The optimum on the first mesh and on each refinement of it, started from the one before.
 
     The paper's method takes rank-2 laminates with a little shear stiffness added. The default
     takes finite-rank ones, which need none and serve any number of load cases.
     """
-    # Imported here, so that planning the jobs does not load the compiler.
-    from twoscale.macro.elasticity import Elasticity
-    from twoscale.macro.transfer import prolong
-    from twoscale.optimize.laminates import converge_laminate
-
-    elasticity = Elasticity(problem, graded_mesh(problem))
-    stress = elasticity.solve_solid().stress
-    for current in range(level + 1):
-        optimum = converge_laminate(elasticity, stress, method, rough=current < level)
-        if current < level:
-            finer = refine_all(elasticity.tree, problem.region)
-            stress = prolong(optimum.state.stress, elasticity.tree, finer)
-            elasticity = Elasticity(problem, finer)
-    return GridOptimum(level, len(elasticity.tree), optimum.state.compliance, optimum.convergence)
+    tree, level, coarser = graded_mesh(problem), 0, None
+    while True:
+        fold = Fold(problem, tree)
+        elasticity = Elasticity(fold.problem, fold.tree)
+        stress = prolong(*coarser, fold.tree) if coarser else elasticity.solve_solid().stress
+        optimum = converge_laminate(elasticity, stress, method)
+        compliance = fold.images * optimum.state.compliance
+        yield GridOptimum(level, len(tree), compliance, optimum.convergence)
+        if len(tree) > max_cells:
+            return
+        tree, level = refine_all(tree, problem.region), level + 1
+        if len(tree) > (max_cells if level >= _LEAST_GRIDS else 4 * max_cells):
+            return
+        coarser = optimum.state.stress, fold.tree

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from twoscale.macro.elasticity import Elasticity, State
+from twoscale.macro.folding import Fold
 from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable
 from twoscale.micro.tensors import rotated
 from twoscale.optimize.alternation import Layout, Optimum, alternate, loosen
@@ -109,6 +110,10 @@ def finished_design(elasticity: Elasticity, alpha: Floats, widths: Floats) -> De
     solid = elasticity.free.area == 0
     alpha = np.where(solid, 0, alpha - quarters * np.pi / 2)
     return Design(elasticity.tree, alpha, np.where(solid[:, None], 1.0, widths))
+
+
+def unfolded(design: Design, fold: Fold) -> Design:
+    return Design(fold.whole, fold.angles(design.alpha), design.widths[fold.source])
 
 
 def design_stiffness(table: CellTable, design: Design) -> Floats:

@@ -24,7 +24,9 @@ class Contour:
         chords = [np.roll(ring, -1, 0) - np.roll(ring, 1, 0) for ring in self._rings(self.points)]
         tangent = np.concatenate(chords)
         self.normal = tangent[:, ::-1] * [1, -1] / (np.hypot(*tangent.T)[:, None] + 1e-300)
-        self._dense = cKDTree(shapely.get_coordinates(shapely.segmentize(rings, step / 5)))
+        self._dense = cKDTree(
+            shapely.get_coordinates(shapely.segmentize(rings, step / 5)), 32, balanced_tree=False
+        )
 
     def smoothed(self, values: Floats, points: float) -> Floats:
         """A Gaussian mean along each ring, over about this many points."""

@@ -2,6 +2,7 @@
 
 from copy import copy
 from decimal import ROUND_UP, Context
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,14 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.part.mirrors import Mirrors
 from twoscale.part.narrows import ACCURACY, narrows, stretches, thinnest_places
 from twoscale.part.results import PartError, PartRequest
 from twoscale.part.ties import Ties
 from twoscale.problem.drawing.curves import chord_error
 from twoscale.problem.errors import some
-from twoscale.problem.scaled import Floats, Hole, Problem, lengths
+from twoscale.problem.halving import Half, halved
+from twoscale.problem.mirrors import Mirrors
+from twoscale.problem.scaled import Floats, Hole, Ints, Problem, lengths
 from twoscale.problem.shapes import areas_only
 
 # Bars and holes are kept this much above their least size, for the sake of later rounding.
@@ -29,6 +31,8 @@ _SHORT_SUPPORT = 0.15
 # The share of the domain that a bare skeleton needs on top, to become a structure.
 _SPARE = 0.1
 _NEIGHBOURS = 8
+# In least widths: how far a point of the outline feels the rest.
+_IN_SIGHT = 8
 # The least radius of the part's own arcs, over the least width or hole.
 _FILLET = 0.5
 
@@ -61,6 +65,8 @@ class Demands:
         self.fillet = _FILLET * min(self.width, self.hole)
         self.slack = 2 * self.chord_error + chord_error(problem)
         reach, region = MARGIN * self.width, problem.region
+        self.on_supports = self.held.buffer(1e-3 * self.width)
+        self.behind_supports = self.held.buffer(self.width).difference(region.buffer(-1e-9))
         self._walls = region.boundary
         shapely.prepare(self._walls)
         self._web_chords = narrows(region, reach)
@@ -96,11 +102,17 @@ class Demands:
     def but(self, **changes: Any) -> "Demands":
         """With other attributes. A `problem` must have the same geometry."""
         demands = copy(self)
+        vars(demands).pop("half", None)
         vars(demands).update(changes)
         return demands
 
     def _with_images(self, shape: BaseGeometry, mirrors: Mirrors) -> BaseGeometry:
         return areas_only(mirrors.with_images(shape).intersection(self.problem.region))
+
+    @cached_property
+    def half(self) -> Half:
+        """The problem on as little of the part as its mirrors and its loads allow."""
+        return halved(self.problem, self.mirrors.axes)
 
     @property
     def core(self) -> BaseGeometry:
@@ -108,6 +120,10 @@ class Demands:
         core = self.kept.buffer(-(MARGIN - 1.01) * self.width, quad_segs=2)
         whole = self.problem.solid.union(self.loaded.buffer(self.chord_error))
         return areas_only(core.union(self._with_images(whole, self.mirrors)))
+
+    def near_half(self, shape: BaseGeometry) -> BaseGeometry:
+        """As much of a symmetric shape as decides what happens to its half."""
+        return self.mirrors.half(shape, _IN_SIGHT * self.width)
 
     def _is_used(self, hole: Hole) -> bool:
         return bool(shapely.dwithin(hole.area, [self.loaded, self.held], 1e-9).any())
@@ -129,7 +145,7 @@ class Demands:
         moves = shapely.shortest_line(self.ties.room, centres)
         centres = np.where(shapely.length(moves) < self.width, shapely.get_point(moves, 0), centres)
         pairs = shapely.STRtree(centres).query(centres, "dwithin", 0.4 * self.width)
-        axes = shapely.linestrings(shapely.get_coordinates(centres)[pairs.T[pairs[0] <= pairs[1]]])
+        axes = _forest(shapely.get_coordinates(centres), pairs)
         bars = shapely.union_all(shapely.buffer(axes, MARGIN * self.width / 2, quad_segs=6))
         bars = bars.simplify(self.width / 200).intersection(self.problem.region)
         return areas_only(shape.union(bars))
@@ -176,6 +192,17 @@ class Demands:
             ways += ["let idle holes go with part.keep_holes or part.drop_holes"]
         advice = ", or ".join(ways)
         return advice[0].upper() + advice[1:]
+
+
+def _forest(points: Floats, pairs: Ints) -> np.ndarray:
+    """Few lines through all points, along the shortest of these pairs (2, n)."""
+    gaps = np.hypot(*(points[pairs[0]] - points[pairs[1]]).T) + 1e-12
+    tree = minimum_spanning_tree(sparse.csr_array((gaps, pairs.astype(np.int32))))
+    ends = points[np.transpose(tree.nonzero())]
+    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(ends)))
+    points = shapely.points(points)
+    passed = shapely.STRtree(lines).query(points, "intersects")[0]
+    return np.r_[lines, np.delete(points, passed)]
 
 
 def feasible_demands(problem: Problem, request: PartRequest) -> Demands:

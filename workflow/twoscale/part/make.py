@@ -27,7 +27,7 @@ _SAME = 0.03
 # A hole must gain as much stiffness as this many squares of the least width would.
 _HOLE_PRICE = 0.1
 # An outline that is this much softer than the best is not worth finishing.
-_HOPELESS = 1.03
+_HOPELESS = 1.015
 # If so many starts come within this factor of each other, more will not help.
 _FEWEST, _ALIKE = 3, 1.005
 

@@ -5,9 +5,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
-from twoscale.part.mirrors import Mirrors
 from twoscale.part.narrows import thinnest_places
 from twoscale.problem.holes import holes_of
+from twoscale.problem.mirrors import Mirrors
 from twoscale.problem.scaled import Hole, lengths
 
 VOLUME_TOLERANCE = 0.005
@@ -49,7 +49,7 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     is_held = not problem.supports or grown.intersects(demands.held)
     eyes = shapely.MultiLineString([hole.area.exterior for hole in demands.eyes])
     necks = thinnest_places(shape, demands.necks(shape, demands.width), demands.width)
-    radii = hole_radii(demands, shape)
+    radii = hole_radii(demands, shape, demands.hole / 2)
     places = {
         f"the part is in {len(pieces)} pieces, not {wanted}": shapely.multipolygons(
             pieces[np.argsort(-shapely.area(pieces))[wanted:]]
@@ -71,9 +71,13 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     return missed
 
 
-def hole_radii(demands: Demands, shape: BaseGeometry) -> np.ndarray:
-    """From the centre of the largest circle in each hole that the part makes, to its edge."""
-    return shapely.maximum_inscribed_circle(made_holes(demands, shape), 1e-3 * demands.hole)
+def hole_radii(demands: Demands, shape: BaseGeometry, below: float = np.inf) -> np.ndarray:
+    """From the centre of the largest circle in each hole that the part makes, to its edge. Holes
+    may be left out if that is not `below` a length."""
+    holes = made_holes(demands, shape)
+    # No hole has more area than its perimeter times that radius.
+    holes = holes[shapely.area(holes) < below * shapely.length(holes)]
+    return shapely.maximum_inscribed_circle(holes, 1e-3 * demands.hole)
 
 
 def made_holes(demands: Demands, shape: BaseGeometry) -> np.ndarray:

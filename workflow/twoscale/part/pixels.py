@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.macro.element import strain_operator
 from twoscale.macro.solver import Cholesky
 from twoscale.micro.tensors import isotropic
-from twoscale.part.mirrors import Mirrors
 from twoscale.part.profile import shares
+from twoscale.problem.mirrors import Mirrors
 from twoscale.problem.scaled import Floats, Ints, Problem, lengths
 from twoscale.problem.shapes import areas_only
 

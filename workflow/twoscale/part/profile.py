@@ -30,6 +30,15 @@ class Profile:
     def segments(self) -> int:
         return sum(map(len, self.rings))
 
+    @property
+    def area(self) -> float:
+        total = 0.0
+        for ring in self.rings:
+            points, turn = ring[:, :2] @ [1, 1j], 4 * np.arctan(ring[:, 2])
+            total += np.vdot(points, np.roll(points, -1)).imag / 2
+            total += np.where(turn, radii(ring), 0) ** 2 @ (turn - np.sin(turn)) / 2
+        return float(total)
+
     def polygon(self, error: float) -> BaseGeometry:
         """The area, with chords that are at most this far from their arcs."""
         rings = [shapely.linearrings(flattened(ring, error)) for ring in self.rings]

@@ -15,12 +15,12 @@ def opened(shape: BaseGeometry, width: float) -> BaseGeometry:
 
 def repair(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     """The nearest outline with no thin bar, no small hole and no loose piece."""
-    region, width, held = demands.problem.region, demands.width, demands.held
+    region, width = demands.problem.region, demands.width
     shape = demands.mirrors.symmetric(shape)
     shape = areas_only(shapely.union(shape, demands.kept).intersection(region))
     # Opening would round off the bars' feet, so the shape goes on behind the supports.
-    behind = shape.intersection(held.buffer(1e-3 * width)).buffer(width)
-    behind = behind.difference(region.buffer(-1e-9)).intersection(held.buffer(width))
+    behind = shape.intersection(demands.on_supports).buffer(width)
+    behind = behind.intersection(demands.behind_supports)
     rounded = opened(shape.union(behind).simplify(width / 200), 1.02 * width).simplify(width / 120)
     # It would also cut the domain's own webs, which stay whole or go.
     webs = demands.webs

@@ -13,9 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.part.contour import Contour
 from twoscale.part.demands import MARGIN, Demands
 from twoscale.part.measures import VOLUME_TOLERANCE
-from twoscale.part.proof.solid import BREAKDOWNS, Solid
+from twoscale.part.proof.solid import BREAKDOWNS
 from twoscale.part.repairs import joined, repair, with_eyes_filleted, without_stubs, without_toes
-from twoscale.part.rough import solve_roughly
+from twoscale.part.rough import Rough
 from twoscale.problem.scaled import Floats
 from twoscale.problem.shapes import areas_only
 
@@ -35,7 +35,7 @@ class Descent:
 
     def __init__(self, demands: Demands, start: BaseGeometry) -> None:
         self._demands, self._shape = demands, repair(demands, demands.widened(start))
-        self._solid, self._boldness = solve_roughly(demands, self._shape), 1.0
+        self._solid, self._boldness = Rough(demands, self._shape), 1.0
         self.start, self.best, self.score = self._shape, self._shape, self._score()
 
     @property
@@ -60,7 +60,7 @@ class Descent:
             shape, solid, boldness = self._shape, self._solid, self._boldness
             try:
                 trial = _Move(demands, shape, solid, boldness).improved(starved * boldness**2)
-                solved = solve_roughly(demands, trial)
+                solved = Rough(demands, trial)
                 cost = solved.compliance * trial.area**2
             except BREAKDOWNS:
                 cost = np.inf
@@ -82,10 +82,7 @@ class Descent:
         self._advance(_ROUND, _IDLE)
         shape = without_stubs(demands, self.best)
         trimmed = without_toes(demands, shape)
-        if (
-            solve_roughly(demands, trimmed).compliance
-            < 1.002 * solve_roughly(demands, shape).compliance
-        ):
+        if Rough(demands, trimmed).compliance < 1.002 * Rough(demands, shape).compliance:
             shape = trimmed
         return with_eyes_filleted(demands, shape)
 
@@ -111,12 +108,14 @@ class _Move:
     """One step of an outline. Without a solution it only corrects the volume."""
 
     def __init__(
-        self, demands: Demands, shape: BaseGeometry, solid: Solid | None, boldness: float = 1.0
+        self, demands: Demands, shape: BaseGeometry, solid: Rough | None, boldness: float = 1.0
     ) -> None:
         self.demands, self.shape, width = demands, shape, demands.width
-        self.contour = contour = Contour(shape, 0.6 * width)
+        self.contour = contour = Contour(demands.near_half(shape), 0.6 * width)
         self.half_width = contour.room(-1, 4 * width)
-        points, normal = contour.points, contour.normal
+        points, normal, mirrors = contour.points, contour.normal, demands.mirrors
+        self.counts = mirrors.holds(points)
+        self.length = len(mirrors.signs) * contour.length * self.counts
         self.at_rim = ~shapely.contains_xy(
             demands.problem.region, *(points + 1e-2 * width * normal).T
         )
@@ -132,7 +131,7 @@ class _Move:
             )
         # A foot stays on its support, unless it bears next to nothing.
         fixed = shapely.dwithin(demands.held, shapely.points(points), 1e-2 * width)
-        fixed &= self.load > 0.3 * np.median(self.load)
+        fixed &= self.load > 0.3 * np.median(self.load[self.counts])
         fixed |= shapely.contains_xy(demands.kept, *(points - 0.1 * width * normal).T)
         self.most = np.minimum(0.8 * contour.room(1, 2 * width), width) * ~self.at_rim
         least = np.maximum(MARGIN * width / 2 - self.half_width, -width)
@@ -150,13 +149,13 @@ class _Move:
         goal = np.clip(
             self.demands.problem.volume, self.shape.area - limit, self.shape.area + limit
         )
-        wanted = goal - self._moved(0 * ripple).area
-        cut = shapely.Polygon()
-        if starved:
-            cut = self._starved(self._level(ripple, wanted), starved)
+        mirrors = self.demands.mirrors
+        wanted = goal - len(mirrors.signs) * mirrors.half(self._moved(0 * ripple)).area
+        cut = self._starved(self._level(ripple, wanted), starved) if starved else shapely.Polygon()
+        if not cut.is_empty:
             # What holds a rim or a pad to the body will be tied on again.
-            rest = areas_only(self.shape.difference(cut).union(self.demands.kept))
-            wanted += 0.7 * (self.shape.area - joined(self.demands, rest).area)
+            rest = mirrors.symmetric(self.shape.difference(cut)).union(self.demands.kept)
+            wanted += 0.7 * (self.shape.area - joined(self.demands, areas_only(rest)).area)
         moved = self._moved(self._offsets(ripple, self._level(ripple, wanted)))
         return repair(self.demands, moved.difference(cut).simplify(width / 100))
 
@@ -172,10 +171,10 @@ class _Move:
 
     def _level(self, ripple: Floats, wanted: float) -> float:
         """The √ℓ at which the move adds this area, or comes nearest to it."""
-        usual = np.sqrt(np.average(self.load**2, weights=self.contour.length))
+        usual = np.sqrt(np.average(self.load**2, weights=self.length))
 
         def excess(factor: float) -> float:
-            return float(self.contour.length @ self._offsets(ripple, factor * usual) - wanted)
+            return float(self.length @ self._offsets(ripple, factor * usual) - wanted)
 
         low, high = 0.02, 2.5
         if excess(low) <= 0 or excess(high) >= 0:

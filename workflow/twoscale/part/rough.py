@@ -5,12 +5,38 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
+from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import mesh_outline
 from twoscale.part.proof.solid import Solid
+from twoscale.problem.mirrors import Mirrors
+from twoscale.problem.scaled import Floats
 from twoscale.problem.shapes import areas_only
 
 
+class Rough:
+    """The `compliance` of a shape with the demands' mirrors, found on its half where that does."""
+
+    def __init__(self, demands: Demands, shape: BaseGeometry) -> None:
+        self._mirrors, self._half = demands.mirrors, (half := demands.half)
+        self._solid = Solid(half.problem, _mesh(demands, shape, half.mirrors))
+        self.compliance = half.images * self._solid.compliance
+
+    def energy(self, points: Floats) -> Floats:
+        return self._solid.energy(self._half.mirrors.folded(points))
+
+    def mean_energy(self, points: Floats) -> Floats:
+        """Over the images of points in the demands' half."""
+        signs = self._mirrors.signs
+        signs = signs[(signs[:, list(self._half.mirrors.axes)] > 0).all(axis=1)]
+        return np.mean([self.energy(self._mirrors.image(points, sign)) for sign in signs], axis=0)
+
+
 def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
+    """All of it, as buckling needs."""
+    return Solid(demands.problem, _mesh(demands, shape, Mirrors()))
+
+
+def _mesh(demands: Demands, shape: BaseGeometry, mirrors: Mirrors) -> Elements:
     size = min(2 * demands.width, 0.02)
     # A round hole's many sides would make most of the mesh. With fewer, it only gets smaller.
     holes = np.array([hole.area for hole in demands.eyes if hole.kind != "other"], dtype=object)
@@ -20,4 +46,4 @@ def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
         shape = areas_only(
             plugs.difference(shapely.union_all(shapely.simplify(convex, size / 150)))
         )
-    return Solid(demands.problem, mesh_outline(demands.problem, shape, size))
+    return mesh_outline(demands.problem, mirrors.half(shape), size)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from twoscale.part.demands import Demands
-from twoscale.part.mirrors import Mirrors
 from twoscale.part.pixels import Pixels
+from twoscale.problem.mirrors import Mirrors
 
 # The solid plate's energy may differ from its mirror image by this share. What a symmetric part
 # loses by that is of second order.

@@ -18,10 +18,11 @@ from scipy.sparse.csgraph import connected_components
 from twoscale.macro.element import strain_operator
 from twoscale.macro.solver import solve_once
 from twoscale.micro.tensors import VON_MISES, isotropic
-from twoscale.part.proof.elements import CORNERS, Elements
+from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import mesh_outline
 from twoscale.part.proof.solid import forces_on
 from twoscale.part.proof.stress import idealised
+from twoscale.part.proof.triangles import CORNERS
 from twoscale.part.results import Floor, Limits, PartError, PartRequest
 from twoscale.problem.scaled import Bools, Floats, Problem, load_totals, rigid_motions
 

@@ -8,11 +8,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.macro.elasticity import Elasticity
-from twoscale.macro.meshing import first_mesh, refine_all
+from twoscale.design.seed import seed_design
 from twoscale.micro.table import CellTable
 from twoscale.optimize.results import Design
-from twoscale.optimize.trusses import first_design, optimise_trusses
 from twoscale.part.demands import Demands
 from twoscale.part.holding import Kind
 from twoscale.part.limits.estimate import growth, with_bracing_load
@@ -33,7 +31,6 @@ _FULLER, _FULLEST = (1.5, 2.5), 0.95
 _STOUT = 0.016
 # Sizing cannot make up for bare beams that pass a limit by a greater factor.
 _BARE_REACH = 4.0
-_SEED_CELLS = 1500
 
 
 class Layouts:
@@ -54,16 +51,16 @@ class Layouts:
         weighted = replace(self.racing.problem, case_weights=self._floor.weights)
         if not self._request.lightest:
             racing = self._at(self.racing.problem, problem.volume)
-            yield self._raced(racing, design or _seed(racing.problem, self._table))
+            yield self._raced(racing, design or seed_design(racing.problem, self._table))
             if len(weighted.case_names) > 1:
                 racing = self._at(weighted, problem.volume)
-                yield self._raced(racing, _seed(racing.problem, self._table))
+                yield self._raced(racing, seed_design(racing.problem, self._table))
             return
         least = max(
             1.1 * self.racing.least_area(), self._floor.volume_fraction * problem.region.area
         )
         racing = self._at(weighted, max(1.3 * least, 0.15 * room.area))
-        design = _seed(racing.problem, self._table)
+        design = seed_design(racing.problem, self._table)
         racing = self._probed(racing, design, least)
         roughs = self._raced(racing, design)
         yield roughs + self._bare(racing, design, min(shapely.area(roughs), default=np.inf))
@@ -123,7 +120,7 @@ class Layouts:
         if roughs and needs.get("buckling_in_plane", 0) >= least:
             with suppress(*BREAKDOWNS):
                 racing = racing.but(problem=with_bracing_load(racing, roughs[0]))
-                starts = Offers(racing, table, _seed(racing.problem, table)).groups(3)[0]
+                starts = Offers(racing, table, seed_design(racing.problem, table)).groups(3)[0]
                 roughs += [descent.finished() for descent in Race(racing).heats(starts)[:2]]
         return roughs
 
@@ -159,12 +156,3 @@ def _racing(demands: Demands, room: BaseGeometry) -> Demands:
         ):
             return stout.mirrored(demands.mirrors)
     return Demands(problem, request).mirrored(demands.mirrors)
-
-
-def _seed(problem: Problem, table: CellTable) -> Design:
-    """A coarse two-scale design, which is all that the starts need."""
-    tree = first_mesh(problem)
-    while 4 * len(tree) <= _SEED_CELLS:
-        tree = refine_all(tree, problem.region)
-    elasticity = Elasticity(problem, tree)
-    return optimise_trusses(elasticity, table, first_design(elasticity), limit=40)[0]

@@ -12,9 +12,9 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from twoscale.part.proof.buckling import Buckling, softening_blocks
-from twoscale.part.proof.elements import GAUSS, Triangles
 from twoscale.part.proof.solid import Solid
 from twoscale.part.proof.stress import Probes
+from twoscale.part.proof.triangles import GAUSS, Triangles
 from twoscale.problem.scaled import Floats, Ints
 
 _NUDGE = 1e-6

@@ -13,11 +13,11 @@ from scipy.spatial import cKDTree
 
 from twoscale.macro.solver import Cholesky, NotHeldError, factorised
 from twoscale.part.holding import Kind
-from twoscale.part.proof.elements import GAUSS, Triangles
 from twoscale.part.proof.meshing import singular_points
 from twoscale.part.proof.plate import plate_stiffness
 from twoscale.part.proof.solid import SPRING, Solid, von_mises
 from twoscale.part.proof.stress import highest
+from twoscale.part.proof.triangles import GAUSS, Triangles
 from twoscale.part.results import Mode, Spot
 from twoscale.problem.scaled import Floats, rigid_motions
 
@@ -46,7 +46,7 @@ class Buckling(ABC):
 
     @cached_property
     def stiffness(self) -> sparse.csr_array:
-        stiffness = self.elements.matrix(self.blocks(self.elements.triangles()))
+        stiffness = self.elements.matrix(self.blocks, len(self.weights))
         springs, motions = self._holding()
         return stiffness + springs + _HOLD * self.solid.tethers(springs, motions, self.weights)
 
@@ -57,7 +57,7 @@ class Buckling(ABC):
         none = np.zeros(0), np.zeros((0, len(self.elements.points), len(self.weights)))
         # That K + shift·G has a Cholesky factor proves that no mode lies below the shift.
         first = shift = below if below < np.inf else min(_USUAL_STRAIN / cap, 4 * self._shift)
-        while not (solver := _if_stable(shifted := stiffness + shift * softening)):
+        while not (solver := self._if_stable(shifted := stiffness + shift * softening)):
             if (shift := shift / 4) < 1e-15 * first:
                 raise NotHeldError("some of the part is free to move")
         if shift >= below:
@@ -67,7 +67,7 @@ class Buckling(ABC):
         start = solver.solve(softening @ np.random.default_rng(0).normal(size=shifted.shape[0]))
         try:
             ratios, modes = eigsh(
-                stiffness, count, shifted, which="LA", v0=start, tol=1e-4, Minv=inverse
+                stiffness, count, shifted, None, "LA", start, 9 + 3 * count, tol=1e-4, Minv=inverse
             )
         except ArpackError as error:
             raise NotHeldError(f"its buckling modes were not found: {error}") from error
@@ -96,16 +96,17 @@ class Buckling(ABC):
         is_clear = cKDTree(singular).query(elements.centres)[0] > elements.size / 2
         cap = size[:, is_clear].max(initial=1e-3 * size.max())
         capped = stress * (cap / np.maximum(size, cap))[..., None]
-        blocks = softening_blocks(elements.triangles(), capped)
-        matrix = sparse.kron(elements.matrix(blocks), np.diag(self.strain * self.weights), "csr")
-        return matrix, float(self.strain * cap)
+        scalar = elements.assembly.matrix(
+            lambda cells: softening_blocks(elements.triangles(cells), capped[:, cells]), 1
+        )
+        factors = sparse.diags_array(self.strain * self.weights)
+        return sparse.kron(scalar, factors, "csr"), float(self.strain * cap)
 
-
-def _if_stable(matrix: sparse.csr_array) -> Cholesky | None:
-    try:
-        return factorised(matrix)
-    except NotHeldError:
-        return None
+    def _if_stable(self, matrix: sparse.csr_array) -> Cholesky | None:
+        try:
+            return factorised(matrix, self.elements.assembly.order(len(self.weights)))
+        except NotHeldError:
+            return None
 
 
 def softening_blocks(triangles: Triangles, stress: Floats) -> Floats:

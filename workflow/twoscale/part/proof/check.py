@@ -1,5 +1,7 @@
 """The proof of a part: its outline measured, meshed and solved as plain solid material."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -15,11 +17,11 @@ from twoscale.part.measures import (
     thinnest_bar,
 )
 from twoscale.part.profile import Profile
-from twoscale.part.proof.buckling import InPlane, OutOfPlane, thicker_plate
+from twoscale.part.proof.buckling import buckling_models, thicker_plate
 from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import MESH_SIZE, mesh_profile
 from twoscale.part.proof.solid import BREAKDOWNS, Solid, von_mises
-from twoscale.part.proof.stress import Converged, converged, highest
+from twoscale.part.proof.stress import converged, highest
 from twoscale.part.results import PartCheck, PartError, PartRequest, Strength
 from twoscale.problem.errors import some
 from twoscale.problem.holes import holes_of
@@ -27,6 +29,8 @@ from twoscale.problem.scaled import Problem
 
 # A mesh with fewer triangles is split all over for the buckling modes.
 _FEW_TRIANGLES = 1200
+# With more lines and arcs, the notches start with coarser triangles. Refining finds the hot ones.
+_FEW_SEGMENTS, _COARSEST = 200, 2
 # As a share of the longest side. For a block beyond this, a thicker plate is no advice.
 _THICKEST = 0.4
 
@@ -45,11 +49,18 @@ def _check(
     problem: Problem, profile: Profile, outline: BaseGeometry, request: PartRequest
 ) -> PartCheck:
     demands = Demands(problem, request)
-    first = Solid(problem, mesh_profile(problem, profile, MESH_SIZE * request.detail))
+    coarseness = float(np.clip(profile.segments / _FEW_SEGMENTS, 1, _COARSEST))
+    elements = mesh_profile(problem, profile, MESH_SIZE * request.detail, coarseness)
+    # One solution of a large mesh serves both stress and buckling.
+    is_large = len(elements.cells) >= _FEW_TRIANGLES
+    first = Solid(problem, _for_buckling(elements) if is_large else elements)
+    modes = _buckling(first if is_large else Solid(problem, _for_buckling(elements)), request)
     found = converged(first, request.min_width)
     solid, elements = found.solid, found.solid.elements
+    moves = np.linalg.norm(solid.displacement, axis=2)
+    displacements = tuple(highest(move, elements.points) for move in moves)
     remarks = list(shortcomings(demands, outline))
-    if abs(elements.areas.sum() - outline.area) > 0.01 * request.detail * outline.length:
+    if abs(elements.area() / profile.area - 1) > 1e-4:
         remarks.append("the mesh does not follow the outline everywhere")
     if not solid.is_held:
         remarks.append("the supports do not bear the loads")
@@ -70,14 +81,14 @@ def _check(
         lost_holes=tuple(lost_holes(demands, outline)),
         warnings=(*demands.warnings(), *_about_stalks(demands, outline)),
         symmetry=symmetry_of(demands, outline),
-        strength=_strength(first, found, request),
+        strength=replace(modes, peaks=found.peaks, displacements=displacements),
     )
 
 
 def _for_buckling(elements: Elements) -> Elements:
     """A bar with one triangle across is too stiff in torsion."""
     for _ in range(2):
-        spans = np.isin(elements.nodes[:, :3], elements.mesh.boundary_nodes()).sum(axis=1) == 3
+        spans = np.isin(elements.nodes[:, :3], elements.outer_sides).sum(axis=1) == 3
         if len(elements.cells) < _FEW_TRIANGLES:
             elements = elements.refined()
         elif spans.any():
@@ -85,22 +96,24 @@ def _for_buckling(elements: Elements) -> Elements:
     return elements
 
 
-def _strength(solid: Solid, found: Converged, request: PartRequest) -> Strength:
-    problem, cases = solid.problem, range(len(found.peaks))
-    solid = Solid(problem, _for_buckling(solid.elements))
-    in_plane = tuple(map(InPlane(solid).first_mode, cases))
-    sideways = tuple(map(OutOfPlane(solid).first_mode, cases)) if request.plate else ()
+def _buckling(solid: Solid, request: PartRequest) -> Strength:
+    """The stress and the displacements are left empty."""
+    problem, cases = solid.problem, range(len(solid.compliances))
+    modes = {
+        kind: tuple(map(model.first_mode, cases))
+        for kind, model in buckling_models(solid, request.plate).items()
+    }
+    sideways = modes.get("buckling_out_of_plane", ())
     wanted = max(request.limits and request.limits.buckling or 1, 1)
     factors, thickness = [mode.factor.value for mode in sideways], None
     is_sheet = problem.scale.thickness < _THICKEST * problem.scale.length
     if is_sheet and min(factors, default=wanted) < wanted:
         thicker = thicker_plate(solid, int(np.argmin(factors)), min(factors), wanted)
         thickness = thicker * problem.scale.thickness / problem.scale.length
-    moves = np.linalg.norm(found.solid.displacement, axis=2)
     return Strength(
-        peaks=found.peaks,
-        displacements=tuple(highest(move, found.solid.elements.points) for move in moves),
-        in_plane=in_plane,
+        peaks=(),
+        displacements=(),
+        in_plane=modes["buckling_in_plane"],
         out_of_plane=sideways,
         points=solid.elements.mesh.p.T,
         triangles=solid.elements.nodes[:, :3],

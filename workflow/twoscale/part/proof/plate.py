@@ -8,7 +8,7 @@ import numpy as np
 from skfem.quadrature import get_quadrature_tri
 
 from twoscale.macro.element import strain_operator
-from twoscale.part.proof.elements import (
+from twoscale.part.proof.triangles import (
     ALONG_SIDE,
     CORNERS,
     GAUSS,

@@ -8,7 +8,8 @@ from shapely.errors import GEOSException
 from twoscale.macro.element import strain_operator
 from twoscale.macro.solver import NotHeldError, factorised
 from twoscale.micro.tensors import VON_MISES, isotropic
-from twoscale.part.proof.elements import CENTRE, Elements
+from twoscale.part.proof.elements import Elements
+from twoscale.part.proof.triangles import CENTRE
 from twoscale.problem.scaled import Floats, Ints, Problem, rigid_motions
 
 # What a degenerate outline raises in the polygon, mesh and matrix libraries.
@@ -61,9 +62,10 @@ class Solid:
                 mean = _mean(values, weights)
                 held = mean.T @ mean
             self.springs += sparse.kron(held, np.diag(SPRING * np.array(support.fix)), "csr")
-        stiffness = elements.matrix(elements.triangles().stiffness(self.moduli))
+        stiffness = elements.matrix(lambda triangles: triangles.stiffness(self.moduli))
         tethers = self.tethers(self.springs, rigid_motions(elements.points), np.ones(2))
-        self.solver = factorised(stiffness + self.springs + _TETHER * tethers)
+        stiffness += self.springs + _TETHER * tethers
+        self.solver = factorised(stiffness, elements.assembly.order(2))
         solved = self.solver.solve(self.forces)
         self.compliances: Floats = (self.forces * solved).sum(axis=0)
         self.compliance = float(self.compliances @ problem.case_weights)
@@ -105,7 +107,8 @@ class Solid:
         elements, matrix = self.elements, sparse.csr_array(springs.shape)
         is_loaded = abs(self.forces).reshape(len(motions), -1).sum(axis=1) > 0
         for cells in elements.pieces:
-            nodes, own = np.unique(elements.nodes[cells]), np.zeros_like(motions)
+            nodes = np.flatnonzero(np.bincount(elements.nodes[cells].ravel()))
+            own = np.zeros_like(motions)
             own[nodes] = motions[nodes]
             flat = own.reshape(-1, 3)
             held, directions = np.linalg.eigh(flat.T @ (springs @ flat) / SPRING)

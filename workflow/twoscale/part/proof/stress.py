@@ -12,8 +12,9 @@ from twoscale.macro.element import strain_operator
 from twoscale.micro.tensors import VON_MISES, plane_young
 from twoscale.part.holding import MESH_TOLERANCE, PEAK_TOLERANCE
 from twoscale.part.profile import SHARP
-from twoscale.part.proof.elements import CENTRE, CORNERS, Elements, Triangles
+from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.solid import Solid, von_mises
+from twoscale.part.proof.triangles import CENTRE, CORNERS, Triangles
 from twoscale.part.results import Peak, Spot
 from twoscale.problem.scaled import Bools, Floats, Ints, Problem
 
@@ -105,8 +106,7 @@ class Probes:
     def _border(elements: Elements, zone: BaseGeometry, width: float) -> Floats:
         if zone.is_empty:
             return np.zeros((0, 2))
-        mesh = elements.mesh
-        sides = shapely.multilinestrings(mesh.p.T[mesh.facets[:, mesh.boundary_facets()].T])
+        sides = shapely.multilinestrings(elements.points[elements.outer_sides])
         crossings = zone.boundary.intersection(sides)
         return shapely.get_coordinates([crossings, shapely.segmentize(zone.boundary, width / 4)])
 

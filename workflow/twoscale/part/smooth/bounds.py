@@ -47,11 +47,15 @@ class Rules:
         )
 
 
-def all_bounds(rules: Rules, sketch: Sketch, samples: Samples, shape: BaseGeometry) -> Bounds:
+def all_bounds(
+    rules: Rules, sketch: Sketch, samples: Samples, shape: BaseGeometry, near: BaseGeometry
+) -> Bounds:
+    """`near` is the shape's `near_half`."""
     demands = rules.demands
+    necks = demands.necks(near, (1 + _AHEAD) * demands.width)
     lone = stalks(demands, shape, STOUT + _AHEAD) if rules.bracing else []
     parts = [
-        _widths(demands, samples, demands.necks(shape, (1 + _AHEAD) * demands.width), 1),
+        _widths(demands, samples, necks[demands.mirrors.holds(necks).any(axis=1)], 1),
         *(_widths(demands, samples, stalk.chords, STOUT) for stalk in lone),
         _covering(demands, samples, shape, rules.covered),
         _holes(demands, samples, shape),
@@ -161,8 +165,8 @@ def _covering(demands: Demands, samples: Samples, shape: BaseGeometry, core: Flo
 
 def _holes(demands: Demands, samples: Samples, shape: BaseGeometry) -> Bounds:
     """The outline keeps off the largest circle in each small hole."""
-    least, radii = (1 + SPARE) * demands.hole / 2, hole_radii(demands, shape)
-    reach = least + _AHEAD * demands.width
+    least = (1 + SPARE) * demands.hole / 2
+    radii = hole_radii(demands, shape, reach := least + _AHEAD * demands.width)
     centres = shapely.get_coordinates(shapely.get_point(radii[shapely.length(radii) < reach], 0))
     points = samples.folded(centres)
     point, sample = samples.around(points, reach)

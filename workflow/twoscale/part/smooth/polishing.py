@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twoscale.part.rough import solve_roughly
+from twoscale.part.rough import Rough
 from twoscale.part.smooth.bounds import SPARE, Rules
 from twoscale.part.smooth.sketch import Sketch
 from twoscale.part.smooth.state import State
@@ -20,7 +20,7 @@ def polished(rules: Rules, sketch: Sketch, steps: int) -> tuple[Sketch, float]:
     """The stiffest of the sketches on the way, brought to meet the demands; and its compliance."""
     demands = rules.demands
     if not len(sketch.points):
-        return sketch, solve_roughly(demands, sketch.shape(demands.chord_error)).compliance
+        return sketch, Rough(demands, sketch.shape(demands.chord_error)).compliance
     step: Floats = np.zeros((len(sketch.points), 3))
     merits: list[float] = []
     best, least, joining, price, boldness = sketch, np.inf, False, 1.0, 1.0
@@ -46,7 +46,7 @@ def polished(rules: Rules, sketch: Sketch, steps: int) -> tuple[Sketch, float]:
         # Arcs that have met cannot part again, so they are joined late.
         joining = joining or bool(has_stalled) or 2 * number >= steps
     best = _settled(rules, best)
-    return best, solve_roughly(demands, best.shape(demands.detail / 80)).compliance
+    return best, Rough(demands, best.shape(demands.detail / 80)).compliance
 
 
 def _settled(rules: Rules, sketch: Sketch) -> Sketch:

@@ -16,6 +16,8 @@ from twoscale.problem.scaled import Arc, Bools, Floats, Ints
 from twoscale.problem.shapes import areas_only
 
 _SETTLING = 30
+# As a share of the area. A toe that the outline has pinched off along a wall is no piece.
+_CRUMB = 2e-4
 
 
 def on_arc(before: Points, corner: Points, after: Points, setback: Floats, share: Floats) -> Points:
@@ -140,7 +142,7 @@ class Sketch:
         half = _within(np.array(rings, dtype=object)).intersection(self.walls.area)
         if not half.area:
             raise GEOSException("the sketch has no area")
-        return areas_only(self.walls.mirrors.with_images(areas_only(half, 1e-9)))
+        return areas_only(self.walls.mirrors.with_images(areas_only(half, _CRUMB * half.area)))
 
     def exact(self) -> tuple[BaseGeometry, list[Arc]]:
         """The area with arcs as finely divided as a drawing's, and those arcs."""

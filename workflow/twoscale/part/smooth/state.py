@@ -15,7 +15,7 @@ import shapely
 from scipy import sparse
 
 from twoscale.part.contour import Thickness
-from twoscale.part.rough import solve_roughly
+from twoscale.part.rough import Rough
 from twoscale.part.smooth.bounds import (
     Rules,
     all_bounds,
@@ -66,9 +66,10 @@ class State:
         self._demands, self._sketch = demands, sketch
         detail, volume = demands.detail, demands.problem.volume
         shape = sketch.shape(demands.chord_error)
+        near = demands.near_half(shape)
         shapely.prepare(shape)
         self.samples = samples = Samples(sketch, detail / 2)
-        self._bounds = all_bounds(rules, sketch, samples, shape)
+        self._bounds = all_bounds(rules, sketch, samples, shape, near)
 
         shortfall = np.zeros(len(sketch.points))
         np.maximum.at(shortfall, self._bounds.node, -self._bounds.room)
@@ -85,13 +86,13 @@ class State:
             1.5 / (abs(samples.curvature) + 1e-9), abs(sketch.edge[samples.node]) + detail
         )
         self._thickness = np.minimum(
-            Thickness(shape, demands.width).at(as_pairs(samples.points)), size
+            Thickness(near, demands.width).at(as_pairs(samples.points)), size
         )
 
     def solved(self) -> tuple[float, Floats, float]:
         """The compliance, e over its mean at each sample, and that mean."""
         demands = self._demands
-        solid = solve_roughly(demands, self._sketch.shape(demands.detail / 80))
+        solid = Rough(demands, self._sketch.shape(demands.detail / 80))
         return solid.compliance, *self.samples.relative_energy(solid, demands.detail)
 
     def step(

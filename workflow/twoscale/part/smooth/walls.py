@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.part.mirrors import Mirrors
 from twoscale.part.smooth.fitting import Points
+from twoscale.problem.mirrors import Mirrors
 from twoscale.problem.scaled import Floats, Ints, rings_of
 
 

@@ -13,9 +13,11 @@ from twoscale.problem.scaled import Floats
 from twoscale.problem.shapes import areas_only
 
 # The penalty and the threshold's sharpness at each iteration.
-FROM_GREY = ((2, 1),) * 8 + ((3, 1),) * 12 + ((3, 2),) * 12 + ((3, 4),) * 10 + ((3, 8),) * 6
-FROM_BARS = ((3, 2),) * 10 + ((3, 4),) * 8 + ((3, 8),) * 4
+FROM_GREY = ((2, 1),) * 4 + ((3, 1),) * 7 + ((3, 2),) * 7 + ((3, 4),) * 6 + ((3, 8),) * 3
+FROM_BARS = ((3, 2),) * 6 + ((3, 4),) * 5 + ((3, 8),) * 2
 _VOID = 1e-6
+# The share of a pixel's last relative change that it goes on with. It saves half of the solves.
+_MOMENTUM = 0.7
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ def penalised(
         return 1 - free + scale * (step - low), scale * sharpness * (1 - step**2)
 
     layout, weights = np.maximum(seed, 1e-3) * is_in, np.maximum(blurred(is_in), 1e-9)
+    before = layout
     for penalty, sharpness in schedule:
         field = blurred(layout) / weights
         bearing, rate = cut(field, sharpness, grain.level)
@@ -60,6 +63,7 @@ def penalised(
         price = blurred(pixels.inside * cut(field, sharpness, 1 - grain.level)[1] / weights)
         spare = volume - (density * pixels.inside).sum()
         worth = np.sqrt(np.maximum(gain, 0) / (price + 1e-12))
+        worth, before = worth * (layout / before.clip(1e-3)) ** _MOMENTUM, layout
         bulk = blurred(pixels.inside * growth / weights)
         layout = _updated(layout, worth, bulk, spare, min(0.25, 1 / sharpness)) * is_in
 

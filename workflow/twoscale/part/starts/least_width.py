@@ -3,9 +3,10 @@
 import numpy as np
 
 from twoscale.macro.elasticity import Elasticity
+from twoscale.macro.folding import Fold
 from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable
 from twoscale.optimize.results import Design
-from twoscale.optimize.trusses import optimise_trusses
+from twoscale.optimize.trusses import optimise_trusses, unfolded
 from twoscale.problem.scaled import Problem
 
 _ROUNDS, _SOLVES = 3, 6
@@ -14,7 +15,8 @@ _ROUNDS, _SOLVES = 3, 6
 def with_least_width(problem: Problem, table: CellTable, design: Design, least: float) -> Design:
     """Cells that use under half the least width become void, and after each round those that
     would rather be void than keep the least width."""
-    elasticity = Elasticity(problem, design.tree)
+    fold = Fold(problem, design.tree)
+    elasticity, design = Elasticity(fold.problem, fold.tree), design.on(fold.tree)
     void = design.widths.max(axis=1) < least / 2
     for _ in range(_ROUNDS):
         lower = np.where(void, MIN_WIDTH, least)[:, None]
@@ -26,4 +28,4 @@ def with_least_width(problem: Problem, table: CellTable, design: Design, least: 
         # At the optimum a cell stores about ℓ times its density.
         price = layout.multiplier * layout.density * elasticity.domain.area
         void |= elasticity.energy(state.stiffness, state.strain) < 0.1 * price
-    return design
+    return unfolded(design, fold)

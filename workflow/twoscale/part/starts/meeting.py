@@ -7,8 +7,8 @@ import shapely
 from scipy import ndimage
 
 from twoscale.part.demands import Demands
-from twoscale.part.mirrors import Mirrors
 from twoscale.part.starts.phases import Phases
+from twoscale.problem.mirrors import Mirrors
 from twoscale.problem.scaled import Floats
 
 _SHIFTS = np.arange(16) / 16

@@ -1,7 +1,7 @@
 """The first outlines that are worth a try."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 import shapely
@@ -24,6 +24,8 @@ Start = Callable[[], BaseGeometry]
 
 # Pixels to a bar, the largest pixel, and the most of them in the domain's half.
 _PER_BAR, _LARGEST, _MOST = 2.3, 0.008, 14000
+# Pixels to the spread of a smoothing that is wide enough for coarser ones, and their limit.
+_SHOWN, _COARSEST = 0.8, 0.016
 # Factors on the usual spacing, which may stray by a share.
 _SPACINGS, _PLAY = (1.0, 0.73, 0.53), 0.14
 # In least widths: the spread of the smoothing. Then the level that carries load.
@@ -42,6 +44,14 @@ class Offers:
         problem, width = demands.problem, demands.width
         roomy = min(7 * width / problem.volume_fraction, np.sqrt(problem.region.area) / 4)
         self._spacing = demands.request.spacing or max(roomy, 3 * (width + demands.hole) / 2)
+        half = problem.region.area / len(demands.mirrors.signs)
+        self._finest = float(max(min(width / _PER_BAR, _LARGEST), np.sqrt(half / _MOST)))
+        self._shows_bars = width >= 0.8 * _PER_BAR * self._finest
+        if not self._shows_bars:
+            # A density run's bars are then too coarse anyway, and it only wins if few will do.
+            self._finest = max(self._finest, float(np.sqrt(3 * half / _MOST)))
+        self._bar = max(width, _PER_BAR * self._finest)
+        self._pixels = cache(partial(Pixels, problem, mirrors=demands.mirrors))
 
     def groups(self, count: int) -> tuple[list[Start], list[Start]]:
         """The `count` most promising starts, and those for when none of them leads to a part."""
@@ -52,7 +62,11 @@ class Offers:
             partial(self._lattice, f * self._spacing, _PLAY) for f in _SPACINGS
         ]
         starts = [grown[0], *lattices[:2], grown[1], lattices[2], *grown[2:]]
-        return starts[:count], [*starts[count:], self.skeleton]
+        # A finer lattice is hopeless if even its thinnest bars would take all the volume.
+        least = 2 * self._demands.width / self._spacing / self._demands.problem.volume_fraction
+        heavy = [lattices[n] for n in (1, 2) if least > 1.05 * _SPACINGS[n]]
+        first = [start for start in starts[:count] if start not in heavy]
+        return first, [*(start for start in starts if start not in first), self.skeleton]
 
     def skeleton(self) -> BaseGeometry:
         """The least that holds together: what is kept, with the shortest bars to each support."""
@@ -69,18 +83,20 @@ class Offers:
         """If the pixels can show its bars, a density run moves its joints and drops idle bars."""
         demands = self._demands
         lattice = project(demands, *laid_to_meet(self._phases, demands, spacing, play))
-        if demands.width < 0.8 * _PER_BAR * self._pixels.size:
+        if not self._shows_bars:
             return lattice
-        return self._run(0.8 * self._pixels.cover(lattice) + 0.2 * self._grey, 0.3, 0.5, FROM_BARS)
+        pixels, grain = self._grained(0.3, 0.5)
+        seed = 0.8 * pixels.cover(lattice) + 0.2 * self._grey(pixels)
+        return penalised(demands, pixels, seed, grain, FROM_BARS)
 
     def _grown(self, spread: float, level: float) -> BaseGeometry:
-        return self._run(self._grey, spread, level, FROM_GREY)
+        pixels, grain = self._grained(spread, level)
+        return penalised(self._demands, pixels, self._grey(pixels), grain, FROM_GREY)
 
-    def _run(
-        self, seed: Floats, spread: float, level: float, schedule: tuple[tuple[int, int], ...]
-    ) -> BaseGeometry:
-        bar = max(self._demands.width, _PER_BAR * self._pixels.size)
-        return penalised(self._demands, self._pixels, seed, Grain(spread * bar, level), schedule)
+    def _grained(self, spread: float, level: float) -> tuple[Pixels, Grain]:
+        """A wide smoothing needs no fine pixels."""
+        size = max(min(spread * self._bar / _SHOWN, _COARSEST), self._finest)
+        return self._pixels(size), Grain(spread * self._bar, level)
 
     @cached_property
     def _phases(self) -> Phases:
@@ -91,16 +107,7 @@ class Offers:
         design = with_least_width(problem, self._table, self._design, float(least))
         return fit_phases(problem.region, design, float(np.clip(spacing / 6, 0.004, 0.01)))
 
-    @cached_property
-    def _pixels(self) -> Pixels:
-        demands = self._demands
-        half = demands.problem.region.area / len(demands.mirrors.signs)
-        size = max(min(demands.width / _PER_BAR, _LARGEST), np.sqrt(half / _MOST))
-        return Pixels(demands.problem, float(size), demands.mirrors)
-
-    @cached_property
-    def _grey(self) -> Floats:
-        pixels = self._pixels
+    def _grey(self, pixels: Pixels) -> Floats:
         centres = np.stack(np.meshgrid(pixels.x, pixels.y, indexing="ij"), axis=-1)
         cell = self._design.tree.locate(centres.reshape(-1, 2)).reshape(pixels.shape)
         cell = cell[tuple(ndimage.distance_transform_edt(cell < 0, return_indices=True)[1])]

@@ -1,13 +1,14 @@
 """Mirror lines through the middle of a domain."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.problem.scaled import Floats
+from twoscale.problem.scaled import Bools, Floats
 from twoscale.problem.shapes import areas_only
 
 
@@ -27,7 +28,7 @@ class Mirrors:
         x0, y0, x1, y1 = region.bounds
         return cls(((x0 + x1) / 2, (y0 + y1) / 2), tuple(n for n in (0, 1) if "xy"[n] in name))
 
-    @property
+    @cached_property
     def signs(self) -> Floats:
         """(images, 2): the factors on the coordinates, first those of the original."""
         return np.array(list(product(*([1.0, -1.0] if n in self.axes else [1.0] for n in (0, 1)))))
@@ -39,16 +40,20 @@ class Mirrors:
         """The signs (..., 2) that take each point into the half."""
         return np.where(points > self.middle, self.signs[-1], 1.0)
 
+    def holds(self, points: Floats) -> Bools:
+        """Whether each point is in the half."""
+        return (self.sides(points) > 0).all(axis=-1)
+
     def folded(self, points: Floats) -> Floats:
         return self.image(points, self.sides(points))
 
     def images(self, shape: BaseGeometry) -> list[BaseGeometry]:
         return [shapely.transform(shape, lambda p, s=sign: self.image(p, s)) for sign in self.signs]
 
-    def half(self, shape: BaseGeometry) -> BaseGeometry:
+    def half(self, shape: BaseGeometry, beyond: float = 0.0) -> BaseGeometry:
         if not self.axes:
             return shape
-        box = shapely.box(-9, -9, *np.where(self.signs[-1] < 0, self.middle, 9))
+        box = shapely.box(-9, -9, *np.where(self.signs[-1] < 0, np.add(self.middle, beyond), 9))
         return areas_only(shape.intersection(box))
 
     def with_images(self, shape: BaseGeometry) -> BaseGeometry:
