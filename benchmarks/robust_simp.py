@@ -16,8 +16,7 @@ from twoscale.part.demands import Demands
 from twoscale.part.measures import thinnest_bar
 from twoscale.part.rough import solve_roughly
 from twoscale.part.starts.fields import where_positive
-from twoscale.problem.scaled import Bools, Floats, Problem, lengths
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Bools, Floats, Problem, areas_only, lengths
 
 SHARPNESS, ITERATIONS = (1, 2, 4, 8, 16, 32), 40
 TUNINGS = 4

@@ -21,6 +21,7 @@ dependencies:
   - psutil>=5.9.4
   - pydantic>=2.11
   - pyyaml>=6.0.1
+  - rich>=13.7
   - scikit-fem>=12.0
   - scipy>=1.15
   - shapely>=2.1

@@ -6,7 +6,7 @@ from twoscale.pipeline.job import job
 from twoscale.results import store
 from twoscale.results.run import Run
 
-with job(snakemake) as params:
+with job(snakemake, "charting the volumes") as params:
     runs = [store.load(path, Run, store.RESULT_FILE) for path in snakemake.input.results]
     with bundle(snakemake.output.files) as folder:
         write_volumes(runs, folder, **params)

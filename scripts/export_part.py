@@ -8,7 +8,7 @@ from twoscale.pipeline.terminal import say
 from twoscale.problem.scaled import Problem
 from twoscale.results import store
 
-with job(snakemake) as params:
+with job(snakemake, "writing the CAD files") as params:
     problem = store.load(snakemake.input.problem, Problem)
     with bundle(snakemake.output.files) as folder:
         part = store.load(snakemake.input.part, PartOutcome)

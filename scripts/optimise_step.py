@@ -1,18 +1,23 @@
-"""Take one refinement step, or pass on that the loop has stopped."""
+"""Take the refinement steps that no earlier run has kept."""
 
-from twoscale.micro.table import CellTable
+from pathlib import Path
+
+from twoscale.micro.table import CellSamples
 from twoscale.pipeline.job import job
-from twoscale.pipeline.stages.step import StepOutcome, optimise_step, progress_line
+from twoscale.pipeline.stages.step import optimise_steps
 from twoscale.pipeline.terminal import say
 from twoscale.problem.scaled import Problem
 from twoscale.results import store
 
-with job(snakemake) as params:
-    problem = store.load(snakemake.input.problem, Problem)
-    table = store.load(snakemake.input.table, CellTable)
-    before = store.load(snakemake.input.previous, StepOutcome) if snakemake.input.previous else None
-    outcome = optimise_step(problem, table, params["plan"], before)
-    store.save(snakemake.output.step, outcome)
-    if outcome.step:
-        print(outcome.step.convergence)
-        say(progress_line(snakemake.params.name, problem, outcome.step))
+with job(snakemake, "optimising") as params:
+    name, problem = snakemake.params.name, store.load(snakemake.input.problem, Problem)
+    refinement = optimise_steps(
+        problem,
+        store.load(snakemake.input.table, CellSamples).table(problem.lame),
+        params["plan"],
+        params["last"],
+        lambda line: say(f"{name}: {line}"),
+        Path(snakemake.output.steps).parent / params["series"],
+    )
+    print(*(step.convergence for step in refinement.steps), sep="\n")
+    store.save(snakemake.output.steps, refinement)

@@ -5,6 +5,6 @@ from twoscale.pipeline.job import job
 from twoscale.problem.scaled import Problem
 from twoscale.results import store
 
-with job(snakemake) as params:
+with job(snakemake, "refining the laminate") as params:
     problem = store.load(snakemake.input.problem, Problem)
     store.save(snakemake.output.laminate, refine_laminate(problem, **params))

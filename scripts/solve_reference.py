@@ -1,15 +1,13 @@
-"""Optimise the laminate on one uniform grid."""
+"""Optimise the laminate on uniform grids, extrapolate it, and bound the compliance from below."""
 
-from twoscale.optimize.reference import laminate_on_grid
 from twoscale.pipeline.job import job
+from twoscale.pipeline.stages.reference import solve_reference
 from twoscale.pipeline.terminal import say
 from twoscale.problem.scaled import Problem
 from twoscale.results import store
 
-with job(snakemake) as params:
-    problem = store.load(snakemake.input.problem, Problem)
-    grid = laminate_on_grid(problem, **params)
-    print(grid)
-    store.save(snakemake.output.grid, grid)
-    name, compliance = snakemake.params.name, problem.scale.compliance * grid.compliance
-    say(f"{name}: laminate reference, {grid.cells:,} cells, compliance {compliance:.6g}")
+with job(snakemake, "solving the laminate reference") as params:
+    name, problem = snakemake.params.name, store.load(snakemake.input.problem, Problem)
+    reference = solve_reference(problem, **params, say=lambda line: say(f"{name}: {line}"))
+    print(reference)
+    store.save(snakemake.output.reference, reference)

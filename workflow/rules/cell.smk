@@ -1,5 +1,5 @@
 rule tabulate_cell:
-    """The cell's stiffness over both widths, once for each Poisson ratio."""
+    """The cell's stiffness over both widths, for every material."""
     input:
         unpack(inputs),
     output:

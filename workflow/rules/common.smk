@@ -1,17 +1,22 @@
+import atexit
+import gc
 import logging
 import os
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 from snakemake.settings.enums import Quietness
 from snakemake.settings.types import DeploymentMethod
 
-from twoscale.pipeline import terminal
+from twoscale.pipeline import progress, terminal
 
 terminal.stop_plainly_on_interrupt()
 terminal.stand_in_for_home()
-shell.prefix("set -euo pipefail; trap '' INT; ")
+# glibc would hand each large array back to the system, which costs a fifth of a job's time.
+KEEP_MEMORY = "export MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432; "
+shell.prefix(f"set -euo pipefail; trap '' INT; {KEEP_MEMORY}")
 
 from twoscale.pipeline.campaign import Campaign
 from twoscale.pipeline.code_hash import PACKAGE
@@ -28,7 +33,7 @@ os.environ.update(TWOSCALE_PACKAGE=str(PACKAGE))
 if Quietness.PROGRESS in (workflow.output_settings.quiet or ()):
     logger.addFilter(lambda record: record.levelno >= logging.WARNING)
 
-with terminal.plain_errors():
+with terminal.plain_errors(), progress.working("", "Planning the jobs"):
     settings, base = load_config(
         [Path(file) for file in workflow.overwrite_configfiles or []],
         dict(workflow.config_settings.config),
@@ -41,6 +46,10 @@ with terminal.plain_errors():
         folder.audit()
 
 WORK = campaign.work
+DISPLAY = ExitStack()
+atexit.register(DISPLAY.close)
+# Collecting the libraries' objects one by one at the exit would take a second.
+atexit.register(gc.freeze)
 RECEIPTS = {name: job.output for name, job in campaign.folders.items()}
 # What the campaign has planned for a job, and hashed into its key.
 PARAMS = {
@@ -52,8 +61,9 @@ PARAMS = {
 
 def inputs(wildcards):
     planned = campaign.jobs[wildcards.key].inputs
-    # A problem that was stored again is no new problem.
-    return {name: ancient(path) if name == "problem" else path for name, path in planned.items()}
+    # A problem or a table that was stored again is no new one.
+    kept = ("problem", "table")
+    return {name: ancient(path) if name in kept else path for name, path in planned.items()}
 
 
 def receipt(wildcards):
@@ -68,14 +78,18 @@ def receipt(wildcards):
 
 onstart:
     with terminal.plain_errors():
-        folder.claim()
+        forced = workflow.dag_settings
+        folder.claim(afresh=forced.forceall or "optimise_step" in forced.forcerun)
+        DISPLAY.enter_context(progress.following(WORK))
 
 
 onsuccess:
+    DISPLAY.close()
     folder.report(succeeded=True)
 
 
 onerror:
+    DISPLAY.close()
     if terminal.interrupted.is_set():
         sys.exit(130)
     folder.report(succeeded=False)

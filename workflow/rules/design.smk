@@ -1,9 +1,9 @@
 rule optimise_step:
-    """Refine, optimise, verify and estimate: one step, from the problem, table and last step."""
+    """Refine, optimise, verify and estimate, step by step. Each step is kept at once."""
     input:
         unpack(inputs),
     output:
-        step=f"{WORK}/optimise_step/{{key}}.zip",
+        steps=f"{WORK}/optimise_step/{{key}}.zip",
     log:
         f"{WORK}/logs/optimise_step/{{key}}.log",
     benchmark:

@@ -1,24 +1,5 @@
-rule bound_volume:
-    """A volume below which no design meets the limits."""
-    input:
-        unpack(inputs),
-    output:
-        floor=f"{WORK}/bound_volume/{{key}}.zip",
-    log:
-        f"{WORK}/logs/bound_volume/{{key}}.log",
-    benchmark:
-        f"{WORK}/benchmarks/bound_volume/{{key}}.tsv"
-    priority: 20
-    conda:
-        ENVIRONMENT
-    params:
-        **PARAMS,
-    script:
-        "../../scripts/bound_volume.py"
-
-
 rule make_part:
-    """The single-scale outline of the delivered design, or the lightest within the limits."""
+    """The stiffest outline or the lightest within the limits, proved as its DXF has it."""
     input:
         unpack(inputs),
     output:
@@ -27,7 +8,7 @@ rule make_part:
         f"{WORK}/logs/make_part/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/make_part/{{key}}.tsv"
-    priority: 20
+    priority: 25
     conda:
         ENVIRONMENT
     params:
@@ -46,32 +27,13 @@ rule adopt_volume:
         f"{WORK}/logs/adopt_volume/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/adopt_volume/{{key}}.tsv"
-    priority: 20
+    priority: 25
     conda:
         ENVIRONMENT
     params:
         **PARAMS,
     script:
         "../../scripts/adopt_volume.py"
-
-
-rule check_part:
-    """The outline, read back from a DXF and solved as plain solid."""
-    input:
-        unpack(inputs),
-    output:
-        check=f"{WORK}/check_part/{{key}}.zip",
-    log:
-        f"{WORK}/logs/check_part/{{key}}.log",
-    benchmark:
-        f"{WORK}/benchmarks/check_part/{{key}}.tsv"
-    priority: 20
-    conda:
-        ENVIRONMENT
-    params:
-        **PARAMS,
-    script:
-        "../../scripts/check_part.py"
 
 
 rule export_part:
@@ -84,10 +46,30 @@ rule export_part:
         f"{WORK}/logs/export_part/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/export_part/{{key}}.tsv"
-    priority: 20
+    priority: 5
     conda:
         ENVIRONMENT
     params:
         **PARAMS,
     script:
         "../../scripts/export_part.py"
+
+
+rule publish_part:
+    """The proved DXF, ahead of the other results."""
+    input:
+        unpack(inputs),
+    output:
+        receipt=f"{WORK}/publish_part/{{key}}.zip",
+    log:
+        f"{WORK}/logs/publish_part/{{key}}.log",
+    benchmark:
+        f"{WORK}/benchmarks/publish_part/{{key}}.tsv"
+    priority: 40
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        **PARAMS,
+    script:
+        "../../scripts/publish_part.py"

@@ -1,55 +1,20 @@
 rule solve_reference:
-    """The optimal laminate on one uniform grid."""
+    """The optimal laminate on uniform grids, its limit, and the lower bound."""
     input:
         unpack(inputs),
     output:
-        grid=f"{WORK}/solve_reference/{{key}}.zip",
+        reference=f"{WORK}/solve_reference/{{key}}.zip",
     log:
         f"{WORK}/logs/solve_reference/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/solve_reference/{{key}}.tsv"
+    priority: 10
     conda:
         ENVIRONMENT
     params:
         **PARAMS,
     script:
         "../../scripts/solve_reference.py"
-
-
-rule extrapolate_reference:
-    """The laminate's limit on ever finer grids."""
-    input:
-        unpack(inputs),
-    output:
-        limit=f"{WORK}/extrapolate_reference/{{key}}.zip",
-    log:
-        f"{WORK}/logs/extrapolate_reference/{{key}}.log",
-    benchmark:
-        f"{WORK}/benchmarks/extrapolate_reference/{{key}}.tsv"
-    conda:
-        ENVIRONMENT
-    params:
-        **PARAMS,
-    script:
-        "../../scripts/extrapolate_reference.py"
-
-
-rule bound_compliance:
-    """A compliance that no design can beat."""
-    input:
-        unpack(inputs),
-    output:
-        bound=f"{WORK}/bound_compliance/{{key}}.zip",
-    log:
-        f"{WORK}/logs/bound_compliance/{{key}}.log",
-    benchmark:
-        f"{WORK}/benchmarks/bound_compliance/{{key}}.tsv"
-    conda:
-        ENVIRONMENT
-    params:
-        **PARAMS,
-    script:
-        "../../scripts/bound_compliance.py"
 
 
 rule refine_laminate:

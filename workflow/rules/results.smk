@@ -1,5 +1,5 @@
 rule collect_results:
-    """A scenario's numbers, for programs."""
+    """A scenario's numbers for programs, and its tables."""
     input:
         unpack(inputs),
     output:
@@ -8,6 +8,7 @@ rule collect_results:
         f"{WORK}/logs/collect_results/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/collect_results/{{key}}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     params:
@@ -16,26 +17,26 @@ rule collect_results:
         "../../scripts/collect_results.py"
 
 
-rule write_tables:
-    """A scenario's tables as CSV, Markdown and LaTeX."""
+rule draw_maps:
+    """The figures that need only the steps."""
     input:
         unpack(inputs),
     output:
-        files=f"{WORK}/write_tables/{{key}}.zip",
+        files=f"{WORK}/draw_maps/{{key}}.zip",
     log:
-        f"{WORK}/logs/write_tables/{{key}}.log",
+        f"{WORK}/logs/draw_maps/{{key}}.log",
     benchmark:
-        f"{WORK}/benchmarks/write_tables/{{key}}.tsv"
+        f"{WORK}/benchmarks/draw_maps/{{key}}.tsv"
     conda:
         ENVIRONMENT
     params:
         **PARAMS,
     script:
-        "../../scripts/write_tables.py"
+        "../../scripts/draw_maps.py"
 
 
 rule draw_figures:
-    """A scenario's figures."""
+    """The charts, and the figures of the part."""
     input:
         unpack(inputs),
     output:
@@ -62,6 +63,7 @@ rule write_report:
         f"{WORK}/logs/write_report/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/write_report/{{key}}.tsv"
+    priority: 5
     conda:
         ENVIRONMENT
     params:
@@ -107,7 +109,7 @@ rule chart_volumes:
 
 
 rule publish_results:
-    """The only job that writes outside .work: all of one folder's files at once."""
+    """All of one folder's files at once."""
     input:
         unpack(inputs),
     output:

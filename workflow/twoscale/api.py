@@ -1,13 +1,14 @@
 """The workflow's stages in one process, for notebooks."""
 
+import logging
 import os
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 
-from twoscale.micro.table import tabulate
-from twoscale.optimize.bound import bound_compliance
-from twoscale.optimize.extrapolation import extrapolate
-from twoscale.optimize.reference import laminate_on_grid, reference_levels
-from twoscale.part.limits.floor import volume_floor
-from twoscale.part.results import PartOutcome, PartRequest
+from twoscale.micro.sampling import sample_cell
+from twoscale.micro.table import NODES, CellSamples
+from twoscale.part.results import PartOutcome
+from twoscale.pipeline.cell_cache import copy_path
 from twoscale.pipeline.config import REFERENCE_CELLS
 from twoscale.pipeline.preflight import (
     check_ipopt,
@@ -17,13 +18,19 @@ from twoscale.pipeline.preflight import (
     part_request,
     step_count,
 )
+from twoscale.pipeline.progress import working
 from twoscale.pipeline.stages.collect import collect_results
-from twoscale.pipeline.stages.part import check_part, make_part
-from twoscale.pipeline.stages.step import StepOutcome, all_steps, progress_line
+from twoscale.pipeline.stages.part import make_part
+from twoscale.pipeline.stages.reference import solve_reference
+from twoscale.pipeline.stages.step import optimise_steps
 from twoscale.pipeline.stages.volume import adopt_volume
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.reading import Scenario, read_scenario
 from twoscale.result import Result
+from twoscale.results import store
+from twoscale.results.files import StoreError
+
+_log = logging.getLogger(__name__)
 
 
 def optimise(
@@ -32,44 +39,39 @@ def optimise(
     progress: bool = True,
     reference_cells: int = REFERENCE_CELLS,
 ) -> Result:
-    """Solve a scenario, or the scenario in a file. Nothing is stored until `Result.save`."""
+    """Solve a scenario, or the scenario in a file. No result is stored until `Result.save`."""
     if not isinstance(scenario, Scenario):
         scenario = read_scenario(scenario)
     if scenario.sweep:
         remedy = 'Solve one at a time, as `read_scenario(file, {"volume_fraction": 0.3})` gives it'
         raise ScenarioError("volume_fraction", "it lists several", remedy, str(scenario.source))
     check_ipopt(scenario)
+    name = scenario.name
+    with working(name, "checking") if progress and os.isatty(2) else nullcontext():
+        say = (lambda line: print(f"{name}: {line}", flush=True)) if progress else _log.info
+        return _solved(scenario, reference_cells, say)
+
+
+def _solved(scenario: Scenario, reference_cells: int, say: Callable[[str], None]) -> Result:
     last_step = step_count(scenario, check_runnable(scenario))
     problem, plan, request = scenario.problem, scenario.plan, part_request(scenario)
-    part, floor, steps = PartOutcome(), None, list[StepOutcome]()
     if request and request.lightest:
         early_warnings(scenario, is_alone=True)
-    if request and request.limits:
-        floor = volume_floor(problem, request.limits, request.min_width)
-    table = tabulate(problem.lame, threads=os.cpu_count() or 1)
-
-    def proved(request: PartRequest) -> PartOutcome:
-        made = make_part(problem, table, steps, request, floor, scenario.units)
-        return check_part(problem, made, request)
-
+    table = _cell_samples().table(problem.lame)
+    part = make_part(problem, table, request, scenario.units) if request else PartOutcome()
     if request and request.lightest:
-        problem = adopt_volume(problem, part := proved(request))
-    for outcome in all_steps(problem, table, plan, last_step):
-        steps.append(outcome)
-        if progress and outcome.step:
-            print(progress_line(scenario.name, problem, outcome.step), flush=True)
-    levels = reference_levels(problem, reference_cells)
-    grids = tuple(laminate_on_grid(problem, level, plan.method) for level in levels)
-    if request and not request.lightest:
-        part = proved(request)
-    run = collect_results(
-        steps,
-        part,
-        floor=floor,
-        problem=problem,
-        grids=grids,
-        extrapolation=extrapolate(grids),
-        lower_bound=bound_compliance(problem, reference_cells),
-        **description(scenario),
-    )
-    return Result(run)
+        problem = adopt_volume(problem, part)
+    refinement = optimise_steps(problem, table, plan, last_step, say)
+    reference = solve_reference(problem, reference_cells, plan.method)
+    told = description(scenario)
+    return Result(collect_results(refinement, reference, part, problem=problem, **told))
+
+
+def _cell_samples() -> CellSamples:
+    with suppress(StoreError):
+        return store.load(copy_path(NODES), CellSamples)
+    _log.info("tabulating the cell")
+    samples = sample_cell(NODES, os.cpu_count() or 1)
+    with suppress(StoreError):
+        store.save(copy_path(NODES), samples)
+    return samples

@@ -8,6 +8,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+from twoscale.pipeline.progress import working
 from twoscale.pipeline.terminal import stand_in_for_home, stop_plainly_on_interrupt
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -133,11 +134,13 @@ def _check(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> None:
     stop_plainly_on_interrupt()
-    import snakemake.cli
+    with working("", "Reading the scenarios"):
+        import snakemake.cli
 
-    from twoscale.pipeline.launch import snakemake_arguments
+        from twoscale.pipeline.launch import snakemake_arguments
 
-    snakemake.cli.main(snakemake_arguments(options, _WORKFLOW))
+        arguments = snakemake_arguments(options, _WORKFLOW)
+    snakemake.cli.main(arguments)
 
 
 def _cell(options: argparse.Namespace) -> None:

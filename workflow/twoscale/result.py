@@ -93,7 +93,7 @@ class Result:
         """Write what the workflow writes for a scenario: data, tables, figures, part and report."""
         from twoscale.output.cad.export import export_part
         from twoscale.output.data import write_data
-        from twoscale.output.figures.catalogue import write_figures
+        from twoscale.output.figures.catalogue import catalogue, write_figures
         from twoscale.output.report.page import write_report
         from twoscale.output.tables.content import write_tables
 
@@ -106,7 +106,7 @@ class Result:
             write_data(run, draft)
             export_part(run.problem, part, draft, run.units)
             write_tables(run, draft)
-            write_figures(run, draft, FigureSettings())
+            write_figures(catalogue(run, FigureSettings()), draft, FigureSettings())
             write_report(run, draft, FigureSettings())
             publish(files_in(draft), Path(folder))
 

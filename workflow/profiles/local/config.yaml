@@ -4,5 +4,4 @@ resources: {mem_mb: 8000}
 default-resources: {mem_mb: 1000}
 set-resources:
   optimise_step: {mem_mb: 4000}
-  make_part: {mem_mb: 2000}
-  check_part: {mem_mb: 3000}
+  make_part: {mem_mb: 3000}

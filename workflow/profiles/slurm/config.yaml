@@ -8,18 +8,14 @@ set-threads:
   tabulate_cell: 2
 set-resources:
   tabulate_cell: {mem_mb: 1500, runtime: 10}
-  optimise_step: {mem_mb: 4000, runtime: 120}
-  solve_reference: {mem_mb: 2000, runtime: 30}
-  extrapolate_reference: {mem_mb: 500, runtime: 5}
-  bound_compliance: {mem_mb: 1000, runtime: 10}
+  optimise_step: {mem_mb: 4000, runtime: 240}
+  solve_reference: {mem_mb: 2000, runtime: 60}
   refine_laminate: {mem_mb: 2000, runtime: 60}
-  bound_volume: {mem_mb: 1000, runtime: 10}
-  make_part: {mem_mb: 3000, runtime: 60}
+  make_part: {mem_mb: 4000, runtime: 75}
   adopt_volume: {mem_mb: 500, runtime: 5}
   export_part: {mem_mb: 1000, runtime: 5}
-  check_part: {mem_mb: 6000, runtime: 15}
   collect_results: {mem_mb: 1000, runtime: 5}
-  write_tables: {mem_mb: 500, runtime: 5}
+  draw_maps: {mem_mb: 2000, runtime: 15}
   draw_figures: {mem_mb: 2000, runtime: 15}
   write_report: {mem_mb: 2000, runtime: 15}
   chart_volumes: {mem_mb: 2000, runtime: 10}

@@ -1,7 +1,5 @@
 """The default method: cell-by-cell optimisation, refined by what a split would win."""
 
-import numpy as np
-
 from twoscale.design.method import LAMINATE_FLOORS, Optimised
 from twoscale.estimate.dwr import SweepRecord, indicators
 from twoscale.estimate.gap import refinement_gain
@@ -20,8 +18,9 @@ MUST_GAIN = True
 MIRRORED: tuple[int, ...] = (0, 1)
 # Generous, since MOST_GROWTH limits the marking.
 _SHARE = 0.8
-# A design that comes from a mesh this fine has found its layout, and needs less loosening.
-_SETTLED_CELLS, _WARM_FLOORS = 600, 0.05 * 0.7 ** np.arange(12)
+# A design that comes from a mesh this fine has found its layout, and needs less loosening. With
+# less still, the sweeps that follow creep, and take longer.
+_SETTLED_CELLS, _WARM_FLOORS = 600, FLOORS[7:]
 
 
 def optimise(mesh: Elasticity, table: CellTable, plan: Plan, start: Design | None) -> Optimised:

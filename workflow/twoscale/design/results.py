@@ -39,6 +39,14 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Refinement:
+    """Steps, and why no further one follows, if none does."""
+
+    steps: tuple[Step, ...]
+    stop_reason: str
+
+
+@dataclass(frozen=True)
 class LaminateRefinement:
     """The adaptively refined laminate: its last mesh and fields, and two values for each step."""
 

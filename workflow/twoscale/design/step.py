@@ -3,7 +3,7 @@
 import numpy as np
 
 from twoscale.design import default, paper
-from twoscale.design.method import Method
+from twoscale.design.method import Method, Optimised
 from twoscale.design.results import Step
 from twoscale.estimate.gap import estimate_optimum, split_gap
 from twoscale.estimate.results import Gap, Indicators
@@ -36,7 +36,7 @@ def solve_step(
     area, volume_fraction = mesh.domain.area, mesh.volume_fraction(own.design.density)
     del mesh  # its factorisation would add to the peak of the finer one's
     fine = split_mesh(fold.problem, fold.tree)
-    optimum = estimate_optimum(fine, prolong(own.laminate_stress, fold.tree, fine.tree), images)
+    optimum = _optimum(fine, own, images)
     verified = verify(fine, table, own.design)
     state, compliance = verified.state, images * verified.state.compliance
     worthwhile, corrects = True, False
@@ -86,6 +86,14 @@ def solve_step(
         corrects_earlier=corrects,
     )
     return step, worthwhile
+
+
+def _optimum(fine: Elasticity, own: Optimised, images: int) -> float:
+    """A mirror line through the middles of cells runs along the sides of their children."""
+    fold = Fold(fine.problem, fine.tree)
+    half = Elasticity(fold.problem, fold.tree) if fold.images > 1 else fine
+    stress = prolong(own.laminate_stress, own.design.tree, half.tree)
+    return fold.images * estimate_optimum(half, stress, images * fold.images)
 
 
 def _unfolded(own: Indicators, fold: Fold) -> Indicators:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twoscale.macro.meshing import refine
+from twoscale.macro.meshing import refine_all
 from twoscale.macro.quadtree import MAX_LEVEL, Quadtree
 from twoscale.problem.scaled import Bools, Floats, Problem
 
@@ -23,8 +23,14 @@ def mark(problem: Problem, tree: Quadtree, values: Floats, share: float, max_cel
     """Dörfler's marking, at the largest share up to `share` that stays within `max_cells`."""
     values = np.where(tree.level < MAX_LEVEL, values, 0)
 
+    # How many cells each split adds: some children lie outside the domain.
+    added = np.bincount(tree.parents_of(refine_all(tree, problem.region)), minlength=len(tree)) - 1
+
+    def count(marked: Bools) -> int:
+        return len(tree) + int(added[tree.balanced(marked)].sum())
+
     def fits(marked: Bools) -> bool:
-        return len(refine(tree, marked, problem.region)) <= max_cells
+        return count(marked) <= max_cells
 
     marked = doerfler(values, share)
     if fits(marked):
@@ -38,4 +44,4 @@ def mark(problem: Problem, tree: Quadtree, values: Floats, share: float, max_cel
             best, low = marked, middle
         else:
             high = middle
-    return best if len(refine(tree, best, problem.region)) > _LEAST_GROWTH * len(tree) else nothing
+    return best if count(best) > _LEAST_GROWTH * len(tree) else nothing

@@ -9,6 +9,7 @@ from twoscale.problem.scaled import Bools, Ints
 
 # Anything thinner comes from rounding in the coordinates.
 THINNEST = 1e-9
+_KEY = np.array([1 << 30, 1])
 
 
 def clip(tree: Quadtree, shape: BaseGeometry) -> tuple[Bools, Ints, np.ndarray]:
@@ -18,14 +19,24 @@ def clip(tree: Quadtree, shape: BaseGeometry) -> tuple[Bools, Ints, np.ndarray]:
     full = shapely.contains_xy(shape, *tree.centre.T)
     if shape.is_empty:
         return full, np.zeros(0, dtype=np.int64), np.zeros(0, dtype=object)
-    inner = shapely.box(*(corner + THINNEST).T, *(corner + size[:, None] - THINNEST).T)
     rings = shapely.get_rings(shapely.get_parts(shape))
-    cut = np.unique(shapely.STRtree(inner).query(rings, "intersects")[1])
+    near = _near(tree, rings)
+    inner = shapely.box(*(corner + THINNEST)[near].T, *(corner + size[:, None] - THINNEST)[near].T)
+    cut = near[np.unique(shapely.STRtree(inner).query(rings, "intersects")[1])]
     full[cut] = False
     squares = shapely.box(*corner[cut].T, *(corner + size[:, None])[cut].T)
     pieces = shapely.intersection(squares, as_seen_from(squares, shape))
     real = shapely.area(pieces) > THINNEST**2 + 1e-2 * THINNEST * size[cut]
     return full, cut[real], pieces[real]
+
+
+def _near(tree: Quadtree, rings: np.ndarray) -> Ints:
+    """The cells that the rings may cross. Polygons for all cells would take far longer."""
+    step = float(np.quantile(tree.size, 0.9, method="lower"))
+    points = shapely.get_coordinates(shapely.segmentize(rings, step / 2))
+    squares, own = (np.floor(at / step).astype(np.int64) @ _KEY for at in (points, tree.centre))
+    around = np.unique(squares)[:, None] + (np.indices((3, 3)).reshape(2, -1).T - 1) @ _KEY
+    return np.flatnonzero((tree.size > step) | np.isin(own, around))
 
 
 def as_seen_from(boxes: np.ndarray, shape: BaseGeometry) -> np.ndarray:

@@ -123,7 +123,7 @@ class Elasticity:
         for column, forces in zip(rhs, self._forces[..., :16] - at_centre[..., :16], strict=True):
             np.add.at(column, nodes[self._loaded], forces.reshape(-1, 8, 2))
         solved = self._solver.solve(rhs.reshape(len(rhs), -1).T).T.reshape(rhs.shape)
-        rim = solved[:, nodes].reshape(len(rhs), -1, 16)
+        rim = solved.take(nodes, axis=1).reshape(len(rhs), -1, 16)
         middle = -np.einsum("cij,lcj->lci", centre[..., :16], rim)
         middle[:, self._loaded] += at_centre[..., 16:]
         values = np.concatenate([rim, middle], axis=2)

@@ -44,7 +44,10 @@ GAUSS_WEIGHTS = np.outer(_LINE_WEIGHTS, _LINE_WEIGHTS).ravel()
 
 def shapes(points: Floats) -> Floats:
     """The nine shape functions at points (n, 2) -> (n, 9)."""
-    return np.stack([_ELEMENT.lbasis(points.T, node)[0] for node in _ROW_BY_ROW], axis=1)
+    x, y = (
+        np.column_stack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)]) for t in points.T
+    )
+    return np.einsum("na,nb->nab", y, x).reshape(-1, 9)
 
 
 def shape_gradients(points: Floats) -> Floats:

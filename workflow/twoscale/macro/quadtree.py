@@ -68,7 +68,7 @@ class Quadtree:
 
     def neighbours(self, side: int) -> Ints:
         """The leaf of equal or larger size across a side (left, right, bottom, top), or -1."""
-        return self.covering(self.level, self.index + SIDE_NORMALS[side])
+        return self._across[:, side]
 
     def locate(self, points: Floats) -> Ints:
         """The leaf that holds each point (n, 2), or -1. Cells count as closed."""
@@ -81,16 +81,23 @@ class Quadtree:
             found[missing] = self.covering(np.full(len(missing), depth), index)
         return found
 
-    def split(self, marked: Bools) -> "Quadtree":
-        """Split the marked leaves, and as many others as keep neighbours within one level."""
-        marked = marked & (self.level < MAX_LEVEL + 1)
-        across = np.stack([self.neighbours(side) for side in range(4)], axis=1)
+    @cached_property
+    def _across(self) -> Ints:
+        return np.stack([self.covering(self.level, self.index + n) for n in SIDE_NORMALS], axis=1)
+
+    def balanced(self, marked: Bools) -> Bools:
+        """The marked leaves, and as many others as keep neighbours within one level."""
+        marked, across = marked & (self.level < MAX_LEVEL + 1), self._across
         coarser = (across >= 0) & (self.level[across] < self.level[:, None])
         while True:
             forced = across[marked][coarser[marked]]
             if marked[forced].all():
-                break
+                return marked
             marked[forced] = True
+
+    def split(self, marked: Bools) -> "Quadtree":
+        """Split the marked leaves, and those that the balance needs."""
+        marked = self.balanced(marked)
         parent = np.repeat(np.arange(len(self)), np.where(marked, 4, 1))
         is_child = marked[parent]
         index = self.index[parent]

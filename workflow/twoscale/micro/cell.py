@@ -6,13 +6,11 @@ plane Young's modulus E. The BEM finds H on one benign material, and every other
 or incompressible, inherits its accuracy.
 """
 
-import math
-
 import numpy as np
 
 from twoscale.micro.bem import shape_derivative, solve_cell
 from twoscale.micro.contour import GRADING, quarter_contour
-from twoscale.micro.tensors import isotropic, plane_young
+from twoscale.micro.tensors import check_material, isotropic, plane_young, solid_compliance
 
 THINNEST = 0.005  # the dense system grows like 1/δ²
 THICKEST = 0.9999
@@ -21,15 +19,6 @@ _SOLVED_LAME = 0.0
 _DENSITIES = (2, 3, 4)
 _CORNER_EXPONENT = 0.544483737  # the least root of sin(3πx/2) = x: a free corner of 270°
 _ENTRIES = ([0, 1, 0, 2], [0, 1, 1, 2])
-
-
-def check_material(lam: float, mu: float) -> None:
-    """Raise ValueError unless the plane material is positive definite."""
-    if not (0 < mu < math.inf and -1 < lam / mu < math.inf):
-        raise ValueError(
-            f"impossible material lambda = {lam}, mu = {mu}: "
-            "both must be finite, with mu > 0 and lambda > -mu"
-        )
 
 
 def _check_widths(delta1: float, delta2: float) -> None:
@@ -52,19 +41,18 @@ def _limit(values: list[np.ndarray], densities: tuple[int, ...], orders: list[fl
     return np.tensordot(np.linalg.inv(powers)[0], values, axes=1)
 
 
-def _solid_compliance(lame: float) -> np.ndarray:
-    """A⁻¹ in closed form, which keeps its digits when A is nearly singular."""
-    along = 1 / plane_young(lame)
-    return np.array([[along, along - 0.5, 0], [along - 0.5, along, 0], [0, 0, 1]])
-
-
-def cell_compliance(delta1: float, delta2: float, lame: float) -> np.ndarray:
-    """C*⁻¹ (3, 3) for μ = 1 and λ = `lame`, extrapolated from three meshes."""
+def hole_compliance(delta1: float, delta2: float) -> np.ndarray:
+    """H (3, 3), extrapolated from three meshes."""
     _check_widths(delta1, delta2)
     meshes = [quarter_contour(delta1, delta2, density) for density in _DENSITIES]
     values = [solve_cell(mesh, _SOLVED_LAME).stiffness for mesh in meshes]
-    added = np.linalg.inv(_limit(values, _DENSITIES, [2, 4])) - _solid_compliance(_SOLVED_LAME)
-    return _solid_compliance(lame) + added * plane_young(_SOLVED_LAME) / plane_young(lame)
+    added = np.linalg.inv(_limit(values, _DENSITIES, [2, 4])) - solid_compliance(_SOLVED_LAME)
+    return added * plane_young(_SOLVED_LAME)
+
+
+def cell_compliance(delta1: float, delta2: float, lame: float) -> np.ndarray:
+    """C*⁻¹ (3, 3) for μ = 1 and λ = `lame`."""
+    return solid_compliance(lame) + hole_compliance(delta1, delta2) / plane_young(lame)
 
 
 def cell_stiffness(delta1: float, delta2: float, lam: float, mu: float) -> np.ndarray:

@@ -11,6 +11,7 @@ where the one multiplier a makes T00 = T11 + T22. For a single stress the least 
 (|σ1| + |σ2|)², that of the rank-2 laminate.
 """
 
+import numba
 import numpy as np
 
 from twoscale.micro.tensors import contract, isotropic, plane_young
@@ -20,57 +21,75 @@ LEAST_DENSITY = 1e-4
 # Keeps T invertible under a single stress. It raises tr(T⁻¹M) by at most about 3·√ of itself.
 _ISOTROPIC_SHARE = 1e-8
 _ORTHONORMAL = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) / np.sqrt(2)
-_ROOT_STEPS = 10
+_FACTORS = np.exp(16 / 2 ** np.arange(10))
+_kernel = numba.njit(cache=True, error_model="numpy")
 
 
 def optimal_layers(moments: Floats) -> tuple[Floats, Floats]:
     """The best T (n, 3, 3) for Voigt moments M (n, 3, 3), and the load √tr(T⁻¹M) (n,)."""
-    m = np.einsum("ij,kl,njl->ikn", _ORTHONORMAL, _ORTHONORMAL, moments, optimize=True)
-    size = np.maximum(np.trace(m), 1e-300)
-    m = np.ascontiguousarray(m / size + _ISOTROPIC_SHARE * np.eye(3)[:, :, None])
-    coupling = m[0, 1] ** 2 + m[0, 2] ** 2
-    deviator = m[1, 1] + m[2, 2]
-    deviator_squared = m[1, 1] ** 2 + m[2, 2] ** 2 + 2 * m[1, 2] ** 2
-    minor = np.maximum(m[1, 1] * m[2, 2] - m[1, 2] ** 2, 0)
-    mixed_minors = np.maximum(m[0, 0] * deviator - coupling, 0)
-    # The determinant by a Schur complement: the direct formula drowns in rounding.
-    schur = m[1:, 1:] - m[1:, :1] * m[:1, 1:] / m[0, 0]
-    determinant = np.maximum(m[0, 0] * (schur[0, 0] * schur[1, 1] - schur[0, 1] ** 2), 1e-18)
+    m = moments.reshape(-1, 9) @ np.kron(_ORTHONORMAL, _ORTHONORMAL).T
+    layers, load = np.empty((len(m), 3, 3)), np.empty(len(m))
+    _fill_layers(m.reshape(-1, 3, 3), layers, load)
+    return layers, load
 
-    def root_invariants(a: Floats) -> tuple[Floats, Floats, Floats]:
-        """The invariants of (Λ^½ M Λ^½)^½, from those of its square."""
-        first, second = a * m[0, 0] + deviator, a * mixed_minors + minor
-        third = np.sqrt(a * determinant)
-        trace = np.sqrt(first)
-        for _ in range(6):
-            middle = np.sqrt(second + 2 * trace * third)
-            trace = np.sqrt(first + 2 * middle)
-        return trace, middle, third
 
-    def imbalance(log_a: Floats) -> Floats:
-        a = np.exp(log_a)
-        trace, middle, third = root_invariants(a)
-        linear, constant = trace**2 - middle, trace * third
-        volumetric = linear * m[0, 0] - a * m[0, 0] ** 2 - coupling + constant / a
-        deviatoric = linear * deviator - a * coupling - deviator_squared + 2 * constant
-        return np.log(np.maximum(volumetric, 1e-30) / np.maximum(deviatoric, 1e-30))
+@_kernel
+def _fill_layers(moments: Floats, layers: Floats, load: Floats) -> None:
+    for cell in range(len(load)):
+        m, t = moments[cell], layers[cell]
+        size = max(m[0, 0] + m[1, 1] + m[2, 2], 1e-300)
+        for i in range(3):
+            for j in range(3):
+                m[i, j] = m[i, j] / size + _ISOTROPIC_SHARE * (i == j)
+        coupling, deviator = m[0, 1] ** 2 + m[0, 2] ** 2, m[1, 1] + m[2, 2]
+        # The determinant by a Schur complement: the direct formula drowns in rounding.
+        first, second = m[1, 1] - m[0, 1] ** 2 / m[0, 0], m[2, 2] - m[0, 2] ** 2 / m[0, 0]
+        determinant = m[0, 0] * (first * second - (m[1, 2] - m[0, 1] * m[0, 2] / m[0, 0]) ** 2)
+        parts = (
+            m[0, 0],
+            coupling,
+            deviator,
+            m[1, 1] ** 2 + m[2, 2] ** 2 + 2 * m[1, 2] ** 2,
+            max(m[1, 1] * m[2, 2] - m[1, 2] ** 2, 0.0),
+            max(determinant, 1e-18),
+        )
+        # The balance falls as a grows, and is flat over a wide range for a single stress.
+        a = 1.0
+        for factor in _FACTORS:
+            a = a * factor if _balance(parts, a)[0] > 1 else a / factor
+        below = np.log(_balance(parts, a / _FACTORS[-1])[0])
+        above = np.log(_balance(parts, a * _FACTORS[-1])[0])
+        a *= _FACTORS[-1] ** min(max((below + above) / max(below - above, 1e-30), -1.0), 1.0)
 
-    # The imbalance falls as a grows, and is flat over a wide range for a single stress.
-    log_a = np.zeros(len(size))
-    for halving in range(_ROOT_STEPS):
-        log_a += np.sign(imbalance(log_a)) * 16 / 2**halving
-    reach = 16 / 2 ** (_ROOT_STEPS - 1)
-    below, above = imbalance(log_a - reach), imbalance(log_a + reach)
-    a = np.exp(log_a + reach * np.clip((below + above) / np.maximum(below - above, 1e-30), -1, 1))
+        _, trace, linear, constant = _balance(parts, a)
+        for i in range(3):
+            for j in range(3):
+                squared = a * m[i, 0] * m[0, j] + m[i, 1] * m[1, j] + m[i, 2] * m[2, j]
+                t[i, j] = linear * m[i, j] - squared + (i == j) * constant / (a if i == 0 else 1.0)
+        # Scaling makes T a true laminate, however inexact a is.
+        halves = t[0, 0], t[1, 1] + t[2, 2]
+        for i in range(3):
+            for j in range(3):
+                t[i, j] /= 2 * np.sqrt(halves[min(i, 1)] * halves[min(j, 1)])
+        load[cell] = trace * np.sqrt(2 * size / (a + 1))
 
-    trace, middle, third = root_invariants(a)
-    weights = np.stack([a, np.ones_like(a), np.ones_like(a)])
-    layers = (trace**2 - middle) * m - np.einsum("ijn,jn,jkn->ikn", m, weights, m)
-    layers += np.eye(3)[:, :, None] * (trace * third / weights)
-    # Scaling makes T a true laminate, however inexact a is.
-    halves = np.stack([layers[0, 0], *[layers[1, 1] + layers[2, 2]] * 2])
-    layers /= 2 * np.sqrt(halves[:, None] * halves[None])
-    return layers.transpose(2, 0, 1), trace * np.sqrt(2 * size / (a + 1))
+
+@_kernel
+def _balance(parts: tuple[float, ...], a: float) -> tuple[float, float, float, float]:
+    """T00/(T11 + T22); the trace of (Λ^½ M Λ^½)^½, from the invariants of its square; and the
+    factors on M and on Λ⁻¹ in T."""
+    mean, coupling, deviator, deviator_squared, minor, determinant = parts
+    first, second = a * mean + deviator, a * max(mean * deviator - coupling, 0.0) + minor
+    trace, middle, third = np.sqrt(first), 0.0, np.sqrt(a * determinant)
+    for _ in range(6):
+        middle, before = np.sqrt(second + 2 * trace * third), middle
+        trace = np.sqrt(first + 2 * middle)
+        if middle - before < 1e-7 * middle:
+            break
+    linear, constant = trace**2 - middle, trace * third
+    volumetric = linear * mean - a * mean**2 - coupling + constant / a
+    deviatoric = linear * deviator - a * coupling - deviator_squared + 2 * constant
+    return max(volumetric, 1e-30) / max(deviatoric, 1e-30), trace, linear, constant
 
 
 def density(load: Floats, multiplier: float, lame: float) -> Floats:
@@ -81,9 +100,10 @@ def density(load: Floats, multiplier: float, lame: float) -> Floats:
 def stiffness(layers: Floats, theta: Floats, lame: float) -> Floats:
     """C = S⁻¹ (n, 3, 3) in Voigt form."""
     to_voigt = np.linalg.inv(_ORTHONORMAL)
-    voigt = to_voigt @ layers @ to_voigt.T
+    voigt = (layers.reshape(-1, 9) @ np.kron(to_voigt, to_voigt).T).reshape(-1, 3, 3)
     softening = (1 - theta) / (theta * plane_young(lame))
-    scaled = voigt @ np.linalg.inv(isotropic(lame)) + softening[:, None, None] * np.eye(3)
+    scaled = (voigt.reshape(-1, 3) @ np.linalg.inv(isotropic(lame))).reshape(-1, 3, 3)
+    scaled += softening[:, None, None] * np.eye(3)
     result = np.linalg.solve(scaled, voigt)
     return (result + result.swapaxes(1, 2)) / 2
 

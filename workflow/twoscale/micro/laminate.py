@@ -65,6 +65,8 @@ def stiffness_for_strain(
         active, current, target, error, norm, size = (
             array[~done] for array in (active, current, target, error, norm, size)
         )
+        if not len(active):
+            break
         nudge = 1e-7 * size[:, None]
         (a, c), (b, d) = (
             ((residual(current + nudge * axis, target) - error) / nudge).T for axis in np.eye(2)
@@ -78,6 +80,7 @@ def stiffness_for_strain(
             trial = current[waiting] + step[waiting] / 3**halving
             better = np.hypot(*residual(trial, target[waiting]).T) < norm[waiting]
             values[active[waiting[better]]] = trial[better]
-            waiting = waiting[~better]
+            if not len(waiting := waiting[~better]):
+                break
         active = np.delete(active, waiting)
     return rotated(entries(values, density(values, multiplier, lame), lame), alpha), found

@@ -5,7 +5,6 @@ log S11, log S22, atanh(S12/√(S11 S22)) and log S33. Any four numbers give a p
 tensor, so the spline cannot leave that set.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
@@ -13,10 +12,12 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import expit, logit
-from threadpoolctl import threadpool_limits
+
+from twoscale.micro.tensors import check_material, plane_young, solid_compliance
 
 MIN_WIDTH = 0.01
 MAX_WIDTH = 0.99
+NODES = 25
 
 _LOW, _HIGH = float(logit(MIN_WIDTH)), float(logit(MAX_WIDTH))
 _OVERSHOOT = 1e-4  # optimisers and difference quotients step just past their bounds
@@ -114,28 +115,30 @@ def relative_error(entries: np.ndarray, exact: np.ndarray) -> np.ndarray:
     return np.abs(entries - exact) / size
 
 
-def tabulate(lame: float, nodes: int = 25, threads: int = 1) -> CellTable:
-    """Solve the cell on `nodes` × `nodes` widths, and between them to measure the spline."""
-    # Reading a table must not cost the import of numba.
-    from twoscale.micro.cell import cell_compliance, check_material
-
-    check_material(lame, 1.0)
-    if nodes < 4 or threads < 1:
-        raise ValueError(f"a table needs at least 4 nodes and 1 thread, not {nodes} and {threads}")
-    # Swapping the widths swaps the axes, so half of the grid is enough.
-    first, second = np.triu_indices(nodes)
+def sample_widths(nodes: int) -> np.ndarray:
+    """(n, 2): half of the grid, since swapping the widths swaps the axes; then probes between."""
     centres = np.unique(np.linspace(0, nodes - 2, _PROBES).round()) + 0.5
     probes = np.array(list(combinations_with_replacement(centres, 2)))
-    positions = np.concatenate([np.column_stack([first, second]), probes])
-    widths = expit(_LOW + (_HIGH - _LOW) * positions / (nodes - 1))
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        compliances = pool.map(lambda pair: cell_compliance(pair[0], pair[1], lame), widths)
-        solved = _fields(np.array(list(compliances)))
+    positions = np.concatenate([np.column_stack(np.triu_indices(nodes)), probes])
+    return expit(_LOW + (_HIGH - _LOW) * positions / (nodes - 1))
 
-    fields = np.empty((nodes, nodes, 4))
-    fields[first, second] = solved[: len(first)]
-    fields[second, first] = solved[: len(first), _SWAPPED]
-    table = CellTable(float(lame), fields, np.full(4, np.nan))
-    between = slice(len(first), None)
-    error = relative_error(table.stiffness(widths[between]), _entries(solved[between])).max(axis=0)
-    return replace(table, error=np.maximum(error, error[_SWAPPED]))
+
+@dataclass(frozen=True)
+class CellSamples:
+    """The compliance (n, 3, 3) that the holes add at the `sample_widths`, times Young's modulus.
+    It is the same for every material."""
+
+    nodes: int
+    added: np.ndarray
+
+    def table(self, lame: float) -> CellTable:
+        check_material(lame, 1.0)
+        solved = _fields(solid_compliance(lame) + self.added / plane_young(lame))
+        first, second = np.triu_indices(self.nodes)
+        fields = np.empty((self.nodes, self.nodes, 4))
+        fields[first, second] = solved[: len(first)]
+        fields[second, first] = solved[: len(first), _SWAPPED]
+        table = CellTable(float(lame), fields, np.full(4, np.nan))
+        probed = table.stiffness(sample_widths(self.nodes)[len(first) :])
+        error = relative_error(probed, _entries(solved[len(first) :])).max(axis=0)
+        return replace(table, error=np.maximum(error, error[_SWAPPED]))

@@ -1,5 +1,7 @@
 """Isotropic and rotated orthotropic tensors, in the package's Voigt convention."""
 
+import math
+
 import numpy as np
 
 from twoscale.problem.scaled import Floats
@@ -59,3 +61,18 @@ def contract(first: Floats, second: Floats) -> Floats:
 
 # σ_vM² = σ · VON_MISES σ, from the in-plane stresses.
 VON_MISES = np.array([[1, -0.5, 0], [-0.5, 1, 0], [0, 0, 3]])
+
+
+def check_material(lam: float, mu: float) -> None:
+    """Raise ValueError unless the plane material is positive definite."""
+    if not (0 < mu < math.inf and -1 < lam / mu < math.inf):
+        raise ValueError(
+            f"impossible material lambda = {lam}, mu = {mu}: "
+            "both must be finite, with mu > 0 and lambda > -mu"
+        )
+
+
+def solid_compliance(lame: float) -> np.ndarray:
+    """A⁻¹ in closed form, which keeps its digits when A is nearly singular."""
+    along = 1 / plane_young(lame)
+    return np.array([[along, along - 0.5, 0], [along - 0.5, along, 0], [0, 0, 1]])

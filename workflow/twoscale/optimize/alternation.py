@@ -22,6 +22,8 @@ from twoscale.optimize.results import Convergence
 from twoscale.problem.scaled import Floats
 
 WINDOW = 10
+# So few solves end the descent too, if they gain only this share of the tolerance.
+_SHORT_WINDOW, _SHORT_SHARE = 4, 0.2
 _MOST_MOMENTUM = 0.95
 _LOOSE_MOMENTUM = 0.8
 
@@ -77,7 +79,8 @@ def alternate(
     """Descend from `start`, which has the right volume; `fit(stress, layout)` is the local step.
 
     Stops when the last WINDOW solves together lowered the compliance by less than `tolerance` of
-    itself, or after `limit` solves. `observe` sees the best state after each solve.
+    itself, or the last few by far less, or after `limit` solves. `observe` sees the best state
+    after each solve.
     """
     layout, state = start, elasticity.solve(start.stiffness)
     earlier, streak = state.stress, 0
@@ -96,8 +99,9 @@ def alternate(
         else:
             converged, streak = streak == 0, 0
         history.append(state.compliance)
-        if len(history) > WINDOW and history[-1 - WINDOW] - history[-1] < tolerance * history[-1]:
-            converged = True
+        for solves, share in ((WINDOW, 1), (_SHORT_WINDOW, _SHORT_SHARE)):
+            if len(history) > solves:
+                converged |= history[-1 - solves] - history[-1] < share * tolerance * history[-1]
     status = "converged" if converged else "iteration limit"
     return Optimum(layout, state, Convergence(converged, status, len(history)))
 

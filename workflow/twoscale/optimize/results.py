@@ -59,3 +59,12 @@ class Extrapolation:
     uncertainty: float
     asymptotic: bool
     remark: str
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What a design is measured against."""
+
+    grids: tuple[GridOptimum, ...]
+    extrapolation: Extrapolation
+    lower_bound: float

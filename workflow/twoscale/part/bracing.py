@@ -13,8 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.part.demands import Demands
 from twoscale.part.narrows import stretches
 from twoscale.part.repairs import repair
-from twoscale.problem.scaled import Floats, Hole, rings_of
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, Hole, areas_only, rings_of
 
 # In least widths. One bar of this width holds an eye as well as it needs.
 STOUT = 2.0

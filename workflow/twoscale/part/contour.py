@@ -6,8 +6,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.problem.scaled import Floats, rings_of
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, areas_only, rings_of
 
 
 class Contour:

@@ -19,8 +19,7 @@ from twoscale.problem.drawing.curves import chord_error
 from twoscale.problem.errors import some
 from twoscale.problem.halving import Half, halved
 from twoscale.problem.mirrors import Mirrors
-from twoscale.problem.scaled import Floats, Hole, Ints, Problem, lengths
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, Hole, Ints, Problem, areas_only, lengths
 
 # Bars and holes are kept this much above their least size, for the sake of later rounding.
 MARGIN = 1.06

@@ -18,8 +18,7 @@ from twoscale.part.smooth.polishing import polished
 from twoscale.part.smooth.sketch import Sketch
 from twoscale.part.smooth.sketching import sketch_of
 from twoscale.part.smooth.tracing import traced
-from twoscale.problem.scaled import Arc
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Arc, areas_only
 
 # What a corner must be worth, as `sketch_of` counts; and where that leaves too few to get by.
 _PRICE, _LOW_PRICE = 0.03, 0.003

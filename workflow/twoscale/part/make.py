@@ -1,5 +1,6 @@
 """From a two-scale design to the outline of a part: several starts race, and the best is drawn."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -22,6 +23,8 @@ from twoscale.part.symmetry import own_mirrors
 from twoscale.problem.holes import holes_of
 from twoscale.problem.scaled import Problem, rings_of
 
+_log = logging.getLogger(__name__)
+
 # Two outlines are the same if they differ by less than this share.
 _SAME = 0.03
 # A hole must gain as much stiffness as this many squares of the least width would.
@@ -35,17 +38,23 @@ _FEWEST, _ALIKE = 3, 1.005
 @dataclass(frozen=True)
 class _Effort:
     """For parts of up to `size` squares of the least width. A fine part's steps cost more, and it
-    depends less on its start."""
+    depends less on its start: `heat` steps rank those, and `rounds` more finish one."""
 
     size: float
     starts: int
     finalists: int
     steps: int
+    heat: int = 4
+    rounds: int = 10
 
 
 # An eye is as much work as this many squares.
 _EYE = 20
-_EFFORTS = (_Effort(1500, 7, 3, 24), _Effort(6000, 5, 2, 16), _Effort(float("inf"), 3, 1, 12))
+_EFFORTS = (
+    _Effort(1500, 7, 3, 24),
+    _Effort(6000, 5, 2, 16, 3),
+    _Effort(float("inf"), 3, 1, 8, 2, 0),
+)
 
 
 def make_part(
@@ -100,10 +109,11 @@ class Race:
             is_light = any(descent.is_near_volume for descent in descents)
             if number >= _FEWEST and is_light and max(scores) < _ALIKE * min(scores):
                 break
+            _log.info("trying layout %d for the part", number + 1)
             with self._surviving():
                 descent = Descent(self._demands, start())
                 if not any(is_same(descent.start, other.start) for other in descents):
-                    descent.get_going(min(scores, default=float("inf")))
+                    descent.get_going(min(scores, default=float("inf")), self.effort.heat)
                     descents.append(descent)
         return sorted(descents, key=lambda descent: self._priced(descent.score, descent.best))
 
@@ -117,9 +127,10 @@ class Race:
                 if is_new and has_hope and len(chosen) < self.effort.finalists:
                     chosen.append(descent)
                     descents.remove(descent)
-            for descent in chosen:
+            for number, descent in enumerate(chosen):
+                _log.info("drafting the part's layout %d of %d", number + 1, len(chosen))
                 with self._surviving():
-                    self._roughs.append(rough := descent.finished())
+                    self._roughs.append(rough := descent.finished(self.effort.rounds))
                     drafts += drafted(self._demands, rough, self.effort.steps // 2)
             for draft in sorted(drafts, key=lambda draft: self._priced(draft.score, draft.shape)):
                 if part := self._finished(draft):
@@ -127,6 +138,7 @@ class Race:
         return None
 
     def _finished(self, draft: Draft) -> PartOutcome | None:
+        _log.info("polishing the part's lines and arcs")
         for final in finals(self._demands, draft, self.effort.steps):
             with self._surviving():
                 if part := self._if_sound(profile_of(self._demands, *final.sketch.exact())):

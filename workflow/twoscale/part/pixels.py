@@ -11,8 +11,7 @@ from twoscale.macro.solver import Cholesky
 from twoscale.micro.tensors import isotropic
 from twoscale.part.profile import shares
 from twoscale.problem.mirrors import Mirrors
-from twoscale.problem.scaled import Floats, Ints, Problem, lengths
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, Ints, Problem, areas_only, lengths
 
 _CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 _SPRING, _TETHER = 1e4, 1e-11

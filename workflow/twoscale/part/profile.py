@@ -6,8 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.problem.scaled import Floats, Ints, rings_of
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, Ints, areas_only, rings_of
 
 _MOST_TURN = 0.25
 # A lesser kink is where two pieces of a drawn curve meet, and no corner.

@@ -5,7 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import areas_only
 
 
 def opened(shape: BaseGeometry, width: float) -> BaseGeometry:

@@ -16,8 +16,7 @@ from twoscale.part.measures import VOLUME_TOLERANCE
 from twoscale.part.proof.solid import BREAKDOWNS
 from twoscale.part.repairs import joined, repair, with_eyes_filleted, without_stubs, without_toes
 from twoscale.part.rough import Rough
-from twoscale.problem.scaled import Floats
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, areas_only
 
 # A step changes the volume by at most this share, and is undone if it costs more than this factor.
 _VOLUME_STEP, _SETBACK = 0.04, 1.05
@@ -42,14 +41,14 @@ class Descent:
     def is_near_volume(self) -> bool:
         return self.best.area < 1.02 * self._demands.problem.volume
 
-    def get_going(self, rival: float) -> None:
+    def get_going(self, rival: float, steps: int = 4) -> None:
         """Far enough to compare it with a rival's score: a few steps, and more to get near the
         volume, unless it is out of reach."""
         for step in range(3 * _ROUND):
             excess = self._shape.area / self._demands.problem.volume
             if step > 1 and self._solid.compliance * excess > _OUT_OF_REACH * rival:
                 break
-            if step > _ROUND and self.is_near_volume:
+            if step >= steps and self.is_near_volume:
                 break
             self._advance(1, _STARVED)
 
@@ -71,10 +70,12 @@ class Descent:
             else:
                 self._boldness /= 2
 
-    def finished(self) -> BaseGeometry:
+    def finished(self, rounds: int = _MOST_ROUNDS) -> BaseGeometry:
         """Down to where steps gain little; then without stubs, toes and sharp nooks."""
         demands = self._demands
-        for _ in range(_MOST_ROUNDS):
+        for number in range(_MOST_ROUNDS):
+            if number >= rounds and self.is_near_volume:
+                break
             before = self.score
             self._advance(_ROUND, _STARVED)
             if self.score > before / _GAIN and self._boldness > 0.3 and self.is_near_volume:

@@ -173,6 +173,7 @@ class PartOutcome:
     """An outline and then its check, or the reason why there is none, and where.
 
     The `outline` is the polygon of the `profile`. `notes` say what the making had to give up.
+    Limits come with their `floor`.
     """
 
     outline: BaseGeometry | None = None
@@ -181,3 +182,4 @@ class PartOutcome:
     fault: PartFault = PartFault()
     profile: Profile | None = None
     notes: tuple[str, ...] = ()
+    floor: Floor | None = None

@@ -9,8 +9,7 @@ from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import mesh_outline
 from twoscale.part.proof.solid import Solid
 from twoscale.problem.mirrors import Mirrors
-from twoscale.problem.scaled import Floats
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, areas_only
 
 
 class Rough:

@@ -12,9 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from twoscale.optimize.reference import reference_levels
 from twoscale.output.printed import Printed, read_printed
-from twoscale.part.results import PartRequest
 from twoscale.pipeline import preflight
 from twoscale.pipeline.code_hash import code_hash, library_versions
 from twoscale.pipeline.config import Config, Entry
@@ -43,7 +41,8 @@ class Job:
 class Campaign:
     """`jobs` by their keys, `problems` by their files, and the job that fills each of `folders`.
 
-    `environment` is the conda file's content, if the jobs run in that and not in this Python.
+    `table` is the solved cells' file. `environment` is the conda file's content, if the jobs run
+    in that and not in this Python.
     """
 
     def __init__(self, config: Config, base: Path, scripts: Path, environment: str = "") -> None:
@@ -54,6 +53,7 @@ class Campaign:
         self.folders: dict[str, Job] = {}
         scenarios = [read_scenario(base / e.file, e.overrides, e.name) for e in config.scenarios]
         check_distinct(scenarios)
+        self.table = ""
         self.skipped: list[str] = []
         self.results: dict[str, str] = {}
         self.sweeps: dict[str, list[str]] = {}
@@ -73,62 +73,53 @@ class Campaign:
     def _plan(self, entry: Entry, scenario: Scenario, printed: Printed | None) -> str:
         """Returns the file with the scenario's stored run."""
 
-        def add(
-            rule: str, inputs: dict[str, Paths], number: int | None = None, **params: Any
-        ) -> str:
-            return self._add(rule, scenario.name, inputs, params, number).output
+        def add(rule: str, inputs: dict[str, Paths], **params: Any) -> str:
+            return self._add(rule, scenario.name, inputs, params).output
 
-        plan, cells, figures = scenario.plan, self.config.reference_cells, self.config.figures
+        plan, figures, told = scenario.plan, self.config.figures, preflight.description(scenario)
         problem: dict[str, Paths] = {
             "problem": f"{self.work}/problem/{digest(scenario.problem)}.zip"
         }
         self.problems[str(problem["problem"])] = scenario.problem
-        table = add("tabulate_cell", {}, lame=scenario.problem.lame, nodes=self.config.table_nodes)
-        request, bundles = preflight.part_request(scenario), []
-        about_part: dict[str, Paths] = {"part": [], "floor": []}
-
-        def plan_part(request: PartRequest, steps: list[str]) -> str:
-            if request.limits:
-                floor = add("bound_volume", problem, limits=request.limits, width=request.min_width)
-                about_part["floor"] = floor
-            given = problem | {"table": table, "steps": steps, "floor": about_part["floor"]}
+        self.table = add("tabulate_cell", {}, nodes=self.config.table_nodes)
+        found: dict[str, Paths] = {"part": [], "laminate": []}
+        bundles, ahead = [], []
+        if request := told["request"]:
             units = scenario.units if request.limits else ""
-            made = add("make_part", given, request=request, units=units)
-            about_part["part"] = proved = add(
-                "check_part", problem | {"part": made}, request=request
-            )
-            bundles.append(add("export_part", problem | {"part": proved}, units=scenario.units))
-            return made
-
-        if request and request.lightest:
-            # The part comes first, and all else is for its volume.
-            problem = {"problem": add("adopt_volume", problem | {"part": plan_part(request, [])})}
-        start = problem | {"table": table}
-        steps: list[str] = []
-        for step in range(preflight.step_count(scenario, preflight.check_runnable(scenario)) + 1):
-            previous = steps[-1] if steps else []
-            steps.append(add("optimise_step", start | {"previous": previous}, step, plan=plan))
-        grids = [
-            add("solve_reference", problem, level, level=level, method=plan.method)
-            for level in reference_levels(scenario.problem, cells)
-        ]
-        found = problem | {"steps": steps, "grids": grids, "laminate": []}
-        found["limit"] = add("extrapolate_reference", {"grids": grids})
-        found["bound"] = add("bound_compliance", problem, reference_cells=cells)
+            start = problem | {"table": self.table}
+            found["part"] = add("make_part", start, request=request, units=units)
+            made = problem | {"part": found["part"]}
+            about = {key: told[key] for key in ("name", "units", "request", "density", "strength")}
+            ahead.append(add("publish_part", made, **about))
+            bundles.append(add("export_part", made, units=scenario.units))
+            if request.lightest:
+                # All else is for the part's volume.
+                problem = {"problem": add("adopt_volume", made)}
+        start = problem | {"table": self.table}
+        last = preflight.step_count(scenario, preflight.check_runnable(scenario))
+        # The steps are kept under a name that leaves out how many are asked for.
+        series = self._key("optimise_step", start, {"plan": plan})
+        found["steps"] = add("optimise_step", start, plan=plan, last=last, series=series)
+        cells = self.config.reference_cells
+        found["reference"] = add("solve_reference", problem, cells=cells, method=plan.method)
         if entry.laminate:
             found["laminate"] = add("refine_laminate", problem, **entry.laminate.model_dump())
-        if request and not request.lightest:
-            plan_part(request, steps)
-        told = preflight.description(scenario)
         if not self._environment:
             told["versions"] = installed_versions()
-        result = add("collect_results", found | about_part, **told)
+        found |= problem
+        designed = problem | {"steps": found["steps"]}
         bundles += [
-            add("write_tables", {"result": result}, printed=printed),
-            add("draw_figures", {"result": result}, settings=figures),
-            add("write_report", {"result": result}, settings=figures, printed=printed),
+            result := add("collect_results", found, told=told, printed=printed),
+            add("write_report", found, told=told, settings=figures, printed=printed),
         ]
-        self._publish(scenario.name, [result, *bundles])
+        if request:
+            given: dict[str, Paths] = {"bundles": [*bundles], "ahead": [*ahead]}
+            ahead.append(add("publish_results", given, folder=scenario.name, is_ahead=True))
+        bundles += [
+            add("draw_maps", designed, name=scenario.name, units=scenario.units, settings=figures),
+            add("draw_figures", found, told=told, settings=figures),
+        ]
+        self._publish(scenario.name, bundles, ahead)
         return result
 
     def _plan_sweep(self, scenario: Scenario) -> None:
@@ -173,26 +164,22 @@ class Campaign:
         shown = {row[0].removeprefix("'") for row in csv.reader(lines[1:]) if row}
         return bool(shown) and shown <= set(os.listdir(self.output)) - self.results.keys()
 
-    def _publish(self, folder: str, bundles: list[str]) -> None:
-        job = self._add("publish_results", folder, {"bundles": bundles}, {"folder": folder})
-        self.folders[folder] = job
+    def _publish(self, folder: str, bundles: list[str], ahead: list[str] | None = None) -> None:
+        """After the receipts for what goes `ahead`."""
+        inputs: dict[str, Paths] = {"bundles": bundles, "ahead": ahead or []}
+        self.folders[folder] = self._add("publish_results", folder, inputs, {"folder": folder})
 
-    def _add(
-        self,
-        rule: str,
-        name: str,
-        inputs: dict[str, Paths],
-        params: dict[str, Any],
-        number: int | None = None,
-    ) -> Job:
+    def _add(self, rule: str, name: str, inputs: dict[str, Paths], params: dict[str, Any]) -> Job:
+        key, code = self._key(rule, inputs, params), code_hash(self._scripts / f"{rule}.py")
+        job = Job(name, code, inputs, params, f"{self.work}/{rule}/{key}.zip")
+        return self.jobs.setdefault(key, job)
+
+    def _key(self, rule: str, inputs: dict[str, Paths], params: dict[str, Any]) -> str:
         script = self._scripts / f"{rule}.py"
         # The inputs' own names stand for their content, wherever the folder is.
         given = [Path(path).name for paths in inputs.values() for path in listed(paths)]
         software = self._environment or library_versions(script)
-        key = digest(code_hash(script), software, given, repr(params))
-        key += "" if number is None else f"-{number}"
-        job = Job(name, code_hash(script), inputs, params, f"{self.work}/{rule}/{key}.zip")
-        return self.jobs.setdefault(key, job)
+        return digest(code_hash(script), software, given, repr(params))
 
     def _printed(self, entry: Entry, scenario: Scenario) -> Printed | None:
         if entry.published is None:

@@ -6,9 +6,10 @@ import os
 import shutil
 from pathlib import Path
 
+from twoscale.pipeline import cell_cache
 from twoscale.pipeline.bundles import is_whole, unpacked
 from twoscale.pipeline.campaign import Campaign
-from twoscale.pipeline.publishing import is_published
+from twoscale.pipeline.publishing import EARLIER, is_published
 from twoscale.pipeline.terminal import say, stand_in_for_home
 from twoscale.results import store
 from twoscale.results.files import StoreError, scratch_files, write_text
@@ -26,7 +27,8 @@ class Folder:
     def audit(self) -> None:
         """Delete what is no longer true, so that Snakemake makes it again.
 
-        That is a damaged work file, and the receipt for a folder that has changed since.
+        That is a damaged work file, and the receipts for a folder that has changed since. The cell
+        table comes from the user's copy, if there is one.
         """
         campaign = self._campaign
         for name in (*campaign.results, *campaign.sweeps):
@@ -39,10 +41,15 @@ class Folder:
                 os.unlink(job.output)
         for name, job in campaign.folders.items():
             if not self._shows(name):
-                Path(job.output).unlink(missing_ok=True)
+                for receipt in (job.output, *job.inputs["ahead"]):
+                    Path(receipt).unlink(missing_ok=True)
+        if campaign.table and not os.path.exists(campaign.table):
+            cell_cache.fetch(campaign.config.table_nodes, Path(campaign.table))
 
-    def claim(self) -> None:
-        """Lock the folder until this process ends. Snakemake's lock would outlive a SIGKILL."""
+    def claim(self, afresh: bool = False) -> None:
+        """Lock the folder until this process ends. Snakemake's lock would outlive a SIGKILL.
+
+        `afresh` drops the steps that are kept."""
         campaign = self._campaign
         try:
             campaign.work.mkdir(parents=True, exist_ok=True)
@@ -62,6 +69,9 @@ class Folder:
         for job in campaign.jobs.values():
             for scratch in scratch_files(Path(job.output)):
                 scratch.unlink()
+            if series := job.params.get("series"):
+                for file in Path(job.output).with_name(series).glob("*" if afresh else ".*"):
+                    file.unlink()
         write_text(campaign.work / "config.json", campaign.config.model_dump_json(indent=2))
         self._dates = self._receipt_dates()
         if stand_in_for_home() and not os.access(Path(__file__).parent, os.W_OK):
@@ -76,8 +86,11 @@ class Folder:
                 say(headline(json.loads((self._path / name / "summary.json").read_bytes())))
                 say(f"  Report: {self._path / name / 'report.html'}")
             else:
-                earlier = (self._path / name / "summary.json").exists()
-                say(f"{name}: not finished" + "; its folder still shows an earlier run" * earlier)
+                shown = "; its folder still shows an earlier run"
+                shown *= (self._path / name / "summary.json").exists()
+                if (earlier := self._path / name / EARLIER).exists():
+                    shown = f"; its folder has what is finished, and {earlier} the run before"
+                say(f"{name}: not finished{shown}")
         for name in filter(self._shows, self._campaign.sweeps):
             say(f"{name}: all volumes side by side: {self._path / name / 'report.html'}")
         for name in self._campaign.skipped:

@@ -12,22 +12,22 @@ from pathlib import Path
 
 from twoscale.pipeline.bundles import Files
 from twoscale.results.files import StoreError, atomic, flush, scratch_files, write_text
-from twoscale.results.store import refuse_newer
+from twoscale.results.store import RESULT_FILE, refuse_newer
 
-COMPARISONS = "comparisons"
+COMPARISONS, DXF, EARLIER = "comparisons", "part/part.dxf", "earlier/"
 # The names of the files that were written into this folder. No others are replaced or deleted.
 LIST = ".twoscale-files.json"
 # Without that list, a folder that has one of the marks is taken to hold results by their names.
 _MARKS = re.compile(rf"result\.npz|design\.vtu|overview\.tex|.*\.snakemake_timestamp|{LIST}")
 _OWN_NAMES = re.compile(
-    r"result\.npz|summary\.json|(reference|design)\.csv|design\.vtu|report\.html"
+    rf"({EARLIER})?(result\.npz|summary\.json|(reference|design)\.csv|design\.vtu|report\.html"
     r"|part/(part\.(dxf|svg|stl|step)|no_step\.txt|not_made\.(txt|png))"
     r"|((part|tables|figures)/)?\.snakemake_timestamp"
     r"|(overview|steps|volumes|tables/(gap|reference|indicators))\.(csv|md|tex)"
     r"|(convergence|volumes|figures/(problem|convergence|reference|sweeps|laminate|"
     r"part(_von_mises|_buckling)?|"
     r"(microstructure|density|mesh|von_mises(_\d+)?|gap_(discretisation|model)|indicator)"
-    r"(_by_step)?))\.(?P<format>png|pdf|svg)"
+    r"(_by_step)?))\.(?P<format>png|pdf|svg))"
 )
 
 
@@ -55,7 +55,8 @@ def publish(files: Files, folder: Path) -> None:
     for name in own - files.keys():
         (folder / name).unlink(missing_ok=True)
         with suppress(OSError):
-            (folder / name).parent.rmdir()
+            for parent in Path(name).parents[:-1]:
+                (folder / parent).rmdir()
     if files:
         write_text(folder / LIST, _listing(set(files)))
     else:
@@ -64,6 +65,23 @@ def publish(files: Files, folder: Path) -> None:
             folder.rmdir()
             if folder.parent.name == COMPARISONS:
                 folder.parent.rmdir()
+
+
+def publish_ahead(files: Files, folder: Path) -> bool:
+    """A few of a run's files. No older result may stand beside them, or be lost if the run then
+    fails. So those wait in a folder of their own, until the whole run is published.
+
+    Returns whether any file was new."""
+    own = {name for name in written(folder) if (folder / name).is_file()}
+    if files.keys() <= own and all(_holds(folder / name, files[name]) for name in files):
+        return False
+    earlier = {name for name in own if name.startswith(EARLIER)}
+    kept = {
+        EARLIER + name.removeprefix(EARLIER): (folder / name).read_bytes()
+        for name in earlier or (own if RESULT_FILE in own else ())
+    }
+    publish(files | kept, folder)
+    return True
 
 
 def is_published(files: Files, folder: Path) -> bool:

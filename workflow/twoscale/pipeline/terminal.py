@@ -6,7 +6,7 @@ import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -17,9 +17,16 @@ from twoscale.problem.errors import ScenarioError
 interrupted = threading.Event()
 
 
-def say(message: str) -> None:
-    """One line, in one write, since jobs share the terminal."""
+def write(message: str) -> None:
     os.write(2, f"{message}\n".encode(errors="replace"))
+
+
+# A display, or a job's line to one, takes its place for a while.
+listener: Callable[[str], None] = write
+
+
+def say(message: str) -> None:
+    listener(message)
 
 
 @contextmanager

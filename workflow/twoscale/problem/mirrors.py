@@ -8,8 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.problem.scaled import Bools, Floats
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Bools, Floats, areas_only
 
 
 @dataclass(frozen=True)

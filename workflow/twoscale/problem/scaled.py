@@ -151,6 +151,13 @@ class Problem:
         return self.volume_fraction * float(self.region.area)
 
 
+def areas_only(shape: BaseGeometry, least: float = 0.0) -> BaseGeometry:
+    """The shape without lines, points and crumbs, in one canonical order."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+    kept = parts[shapely.area(parts) > least]
+    return shapely.normalize(kept[0] if len(kept) == 1 else shapely.MultiPolygon(list(kept)))
+
+
 def rings_of(shape: BaseGeometry) -> np.ndarray:
     """A shape's rings, each piece's shell first, all with the material on their left."""
     return shapely.get_rings(shapely.orient_polygons(shapely.get_parts(shape)))

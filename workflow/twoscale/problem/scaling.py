@@ -15,8 +15,8 @@ from twoscale.problem.errors import ScenarioError, under
 from twoscale.problem.holes import find_holes
 from twoscale.problem.placement import Grip, Placement
 from twoscale.problem.root_grid import centred_origin, default_cell_size
-from twoscale.problem.scaled import Arc, Load, Problem, Scale, Support, lengths
-from twoscale.problem.shapes import Outlines, areas_only
+from twoscale.problem.scaled import Arc, Load, Problem, Scale, Support, areas_only, lengths
+from twoscale.problem.shapes import Outlines
 from twoscale.problem.tractions import tractions_of
 
 MAX_CASES = 12

@@ -13,17 +13,10 @@ from twoscale.problem.errors import ScenarioError, point_text, some, under
 from twoscale.problem.holes import holes_of
 from twoscale.problem.model import Domain, Shape, Solid
 from twoscale.problem.quantities import MILLIMETRES
-from twoscale.problem.scaled import Arc
+from twoscale.problem.scaled import Arc, areas_only
 
 # A drawing outside these millimetres most likely has the wrong unit.
 _PLAUSIBLE_SIZES = (1.0, 20_000.0)
-
-
-def areas_only(shape: BaseGeometry, least: float = 0.0) -> BaseGeometry:
-    """The shape without lines, points and crumbs, in one canonical order."""
-    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
-    kept = parts[shapely.area(parts) > least]
-    return shapely.normalize(kept[0] if len(kept) == 1 else shapely.MultiPolygon(list(kept)))
 
 
 class Outlines:

@@ -46,37 +46,54 @@ class Part:
     profile: Profile | None = None
 
 
-@dataclass(frozen=True)
-class Run:
-    """All that tables, figures and the report are made from.
-
-    `settings` is the resolved scenario as YAML, and `units` the name of its length unit, if it
-    has one. `part_error` says why a part that was asked for could not be made, and
-    `part_fault` where. `warnings` are the scenario's own. The material's `density` and yield
-    `strength` are in the user's units. Older results lack those, and the part's `request`.
-    """
+@dataclass(frozen=True, kw_only=True)
+class Named:
+    """A scenario's problem. `units` is the name of its length unit, if it has one."""
 
     name: str
     problem: Problem
-    plan: Plan
+    units: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Designed(Named):
     steps: tuple[Step, ...]
+
+    @property
+    def delivered(self) -> Step:
+        return delivered_step(self.steps)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proved(Named):
+    """`part_error` says why a part that was asked for could not be made, and `part_fault` where.
+
+    The material's `density` and yield `strength` are in the user's units. Older results lack
+    those, and the part's `request`.
+    """
+
+    part: Part | None = None
+    part_error: str = ""
+    part_fault: PartFault = PartFault()
+    request: PartRequest | None = None
+    volume_lower_bound: float | None = None
+    density: float | None = None
+    strength: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Designed, Proved):
+    """All that tables, figures and the report are made from.
+
+    `settings` is the resolved scenario as YAML, and `warnings` are the scenario's own.
+    """
+
+    plan: Plan
     grids: tuple[GridOptimum, ...]
     extrapolation: Extrapolation
     lower_bound: float
     stop_reason: str
     settings: str = ""
-    units: str = ""
     laminate: LaminateRefinement | None = None
-    part: Part | None = None
-    part_error: str = ""
-    part_fault: PartFault = PartFault()
     warnings: tuple[str, ...] = ()
-    request: PartRequest | None = None
-    volume_lower_bound: float | None = None
-    density: float | None = None
-    strength: float | None = None
     versions: tuple[tuple[str, str], ...] = field(default_factory=installed_versions)
-
-    @property
-    def delivered(self) -> Step:
-        return delivered_step(self.steps)

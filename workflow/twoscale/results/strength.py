@@ -8,7 +8,7 @@ from typing import Any
 from twoscale.part.holding import PEAK_TOLERANCE, Finding, Wording, findings, holds
 from twoscale.part.results import Limits, Strength
 from twoscale.problem.errors import significant, some
-from twoscale.results.run import Part, Run
+from twoscale.results.run import Part, Proved
 
 _TITLES = {
     "deflection": "Deflection",
@@ -23,23 +23,23 @@ _CASE_KEYS = (
 )
 
 
-def limits_of(run: Run) -> Limits | None:
+def limits_of(run: Proved) -> Limits | None:
     return run.request.limits if run.request else None
 
 
-def does_hold(run: Run) -> bool | None:
+def does_hold(run: Proved) -> bool | None:
     if (limits := limits_of(run)) is None:
         return None
     return run.part is not None and holds(run.problem, run.part.check, limits)
 
 
-def mass_of(run: Run, volume_fraction: float) -> float | None:
+def mass_of(run: Proved, volume_fraction: float) -> float | None:
     scale = run.problem.scale
     volume = volume_fraction * run.problem.region.area * scale.length**2 * scale.thickness
     return run.density and run.density * volume
 
 
-def mass_text(run: Run, volume_fraction: float) -> str:
+def mass_text(run: Proved, volume_fraction: float) -> str:
     """Without a density, the volume."""
     if (mass := mass_of(run, volume_fraction)) is None:
         volume = mass_of(replace(run, density=1.0), volume_fraction) or 0
@@ -49,7 +49,7 @@ def mass_text(run: Run, volume_fraction: float) -> str:
     return significant(mass, 3) + " kg" * bool(run.units)
 
 
-def part_facts(run: Run, part: Part) -> dict[str, Any]:
+def part_facts(run: Proved, part: Part) -> dict[str, Any]:
     share, strength, bound = part.check.volume_fraction, part.check.strength, run.volume_lower_bound
     safety = [case["safety_factor"] for case in case_facts(run, part)]
     return {
@@ -63,14 +63,14 @@ def part_facts(run: Run, part: Part) -> dict[str, Any]:
     }
 
 
-def case_facts(run: Run, part: Part) -> list[dict[str, Any]]:
+def case_facts(run: Proved, part: Part) -> list[dict[str, Any]]:
     cases, strength = range(len(run.problem.case_names)), part.check.strength
     return [
         _case(run, strength, n) if strength else dict.fromkeys(_CASE_KEYS.split()) for n in cases
     ]
 
 
-def _case(run: Run, strength: Strength, case: int) -> dict[str, Any]:
+def _case(run: Proved, strength: Strength, case: int) -> dict[str, Any]:
     scale, peak = run.problem.scale, strength.peaks[case]
     stress, sideways = scale.stress * peak.stress.value, strength.out_of_plane
     return {
@@ -103,7 +103,7 @@ class Check:
     usage: float | None
 
 
-def checks(run: Run) -> list[Check]:
+def checks(run: Proved) -> list[Check]:
     wording, rows = Wording(run.problem, run.units), []
     for finding, failing in zip(
         _findings(run, limits_of(run)), _findings(run, _failure(run)), strict=True
@@ -124,7 +124,7 @@ def checks(run: Run) -> list[Check]:
     return rows
 
 
-def alarms(run: Run) -> Iterator[str]:
+def alarms(run: Proved) -> Iterator[str]:
     """A sentence for each limit that the part passes, and each way in which it fails."""
     if run.part is None or (strength := run.part.check.strength) is None:
         return
@@ -153,14 +153,14 @@ def alarms(run: Run) -> Iterator[str]:
         )
 
 
-def fails(run: Run) -> bool:
+def fails(run: Proved) -> bool:
     """Whether the part buckles under its load, or yields elsewhere than in sharp corners."""
     peaks = run.part.check.strength.peaks if run.part and run.part.check.strength else ()
     yields = any(peak.stress.value > (_failure(run).stress or math.inf) for peak in peaks)
     return yields or any(f.usage > 1 for f in _findings(run, _failure(run)) if f.kind != "stress")
 
 
-def _about_stress(run: Run, strength: Strength, is_free: bool) -> Iterator[str]:
+def _about_stress(run: Proved, strength: Strength, is_free: bool) -> Iterator[str]:
     wording = Wording(run.problem, run.units)
     case = max(range(len(strength.peaks)), key=lambda n: strength.peaks[n].stress.value)
     found = Finding("stress", case, strength.peaks[case].stress, _failure(run).stress)
@@ -174,9 +174,9 @@ def _about_stress(run: Run, strength: Strength, is_free: bool) -> Iterator[str]:
         yield f"The part's peak stress still changed by {change:.1%} between the last two meshes."
 
 
-def _failure(run: Run) -> Limits:
+def _failure(run: Proved) -> Limits:
     return Limits(run.strength and run.strength / run.problem.scale.stress, None, 1.0)
 
 
-def _findings(run: Run, limits: Limits | None) -> list[Finding]:
+def _findings(run: Proved, limits: Limits | None) -> list[Finding]:
     return findings(run.problem, run.part.check, limits) if run.part else []

@@ -1,6 +1,7 @@
 """The content of summary.json, in the user's units."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 from twoscale.problem.scaled import Floats, Problem, load_totals
@@ -9,7 +10,7 @@ from twoscale.results.columns import (
     one_line,
     step_row,
 )
-from twoscale.results.run import Run
+from twoscale.results.run import Proved, Run
 
 
 def summarise(run: Run) -> dict[str, Any]:
@@ -75,6 +76,14 @@ def headline(summary: dict[str, Any]) -> str:
     return "\n  ".join(map(one_line, [f"{name}: {lines[0]}", *lines[1:], *warnings]))
 
 
+def announcement(run: Proved, dxf: Path) -> str:
+    """A few lines for the moment at which the part has been proved."""
+    assert run.part
+    first, *alarms = _verdict(run)[: 1 + len(verdict.alarms(run))]
+    misses = [f"Warning: The part misses a demand: {miss}" for miss in run.part.check.remarks]
+    return "\n  ".join([*map(one_line, [f"{run.name}: {first}", *alarms, *misses]), f"DXF: {dxf}"])
+
+
 def _cases(problem: Problem, compliances: Floats, von_mises: Floats) -> list[dict[str, Any]]:
     """The mean displacement is ∫ g·u / ∫ |g|: how far the loads move along themselves."""
     load = load_totals(problem)
@@ -121,7 +130,7 @@ def _part(run: Run) -> dict[str, Any]:
     return {"part": part}
 
 
-def _verdict(run: Run) -> list[str]:
+def _verdict(run: Proved) -> list[str]:
     lines = [verdict.in_a_word(run) + ".", *(f"Warning: {alarm}" for alarm in verdict.alarms(run))]
     if run.part:
         share = run.part.check.volume_fraction

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from twoscale.problem.errors import some
 from twoscale.results import strength
-from twoscale.results.run import Run
+from twoscale.results.run import Proved, Run
 
 # Below this share of the compliance, a gap is not worth another run.
 NEGLIGIBLE_GAP = 0.01
@@ -67,7 +67,7 @@ def warnings(run: Run) -> list[str]:
     return [*alarms(run), *run.warnings, *_about_part(run), *numerics]
 
 
-def alarms(run: Run) -> list[str]:
+def alarms(run: Proved) -> list[str]:
     """The warnings that come first: there is no part, or it would fail."""
     return (
         [f"The part could not be made: {run.part_error}"]
@@ -76,7 +76,7 @@ def alarms(run: Run) -> list[str]:
     )
 
 
-def in_a_word(run: Run) -> str:
+def in_a_word(run: Proved) -> str:
     if run.part is None:
         return "There is no part"
     if run.part.check.strength is None:

@@ -4,8 +4,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ezdxf
-import manifold3d
-import meshio
 import numpy as np
 from ezdxf.entities import LWPolyline
 from shapely.geometry.base import BaseGeometry
@@ -28,6 +26,12 @@ def write_part(
     _write_svg(rings, folder / "part.svg", units)
     polygons = user_rings(Profile.of_polygon(outline.simplify(_RESOLUTION)), scale)
     _write_stl([ring[:, :2] for ring in polygons], scale.thickness, folder / "part.stl")
+
+
+def dxf_content(profile: Profile, scale: Scale, units: str) -> bytes:
+    with TemporaryDirectory() as folder:
+        _write_dxf(user_rings(profile, scale), path := Path(folder, "part.dxf"), units)
+        return path.read_bytes()
 
 
 def as_exported(profile: Profile, scale: Scale) -> Profile:
@@ -97,6 +101,9 @@ def _path_data(ring: Floats) -> str:
 
 
 def _write_stl(rings: list[Floats], thickness: float, path: Path) -> None:
+    import manifold3d  # the DXF does not wait for these
+    import meshio
+
     points = np.concatenate(rings)
     low, size = points.min(axis=0), np.ptp(points, axis=0).max()
     cap = np.asarray(manifold3d.triangulate([(ring - low) / size for ring in rings]), dtype=int)

@@ -9,16 +9,27 @@ from twoscale.output.figures.drawing import Plot, render
 from twoscale.output.figures.fields import fields
 from twoscale.output.figures.settings import FigureSettings
 from twoscale.results.files import write_bytes
-from twoscale.results.run import Run
+from twoscale.results.run import Designed, Run
+
+Figures = dict[str, Callable[[], Plot]]
 
 
-def catalogue(run: Run, settings: FigureSettings) -> dict[str, Callable[[], Plot]]:
+def catalogue(run: Run, settings: FigureSettings) -> Figures:
     """The figures that this run has, each as a function that draws it."""
-    figures: dict[str, Callable[[], Plot]] = {"problem": partial(maps.problem_map, run, settings)}
+    return design_figures(run, settings) | run_figures(run, settings)
+
+
+def design_figures(run: Designed, settings: FigureSettings) -> Figures:
+    figures: Figures = {"problem": partial(maps.problem_map, run, settings)}
     for name, field in fields(run, settings.colormap).items():
         figures[name] = partial(maps.field_map, run, field, [run.delivered], settings)
         figures[f"{name}_by_step"] = partial(maps.field_map, run, field, run.steps, settings)
-    figures["convergence"] = partial(charts.convergence_chart, run, settings)
+    return figures
+
+
+def run_figures(run: Run, settings: FigureSettings) -> Figures:
+    """Those that also need the reference or the part."""
+    figures: Figures = {"convergence": partial(charts.convergence_chart, run, settings)}
     figures["reference"] = partial(charts.reference_chart, run, settings)
     figures["sweeps"] = partial(charts.sweep_chart, run, settings)
     if run.laminate:
@@ -31,6 +42,6 @@ def catalogue(run: Run, settings: FigureSettings) -> dict[str, Callable[[], Plot
     return figures
 
 
-def write_figures(run: Run, folder: Path, settings: FigureSettings) -> None:
-    for name, draw in catalogue(run, settings).items():
+def write_figures(figures: Figures, folder: Path, settings: FigureSettings) -> None:
+    for name, draw in figures.items():
         write_bytes(folder / f"figures/{name}.{settings.format}", render(draw(), settings.format))

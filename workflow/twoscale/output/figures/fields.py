@@ -17,7 +17,7 @@ from twoscale.output.figures.colours import (
 )
 from twoscale.output.figures.raster import LEAST_ICON, Canvas
 from twoscale.problem.scaled import Floats
-from twoscale.results.run import Run
+from twoscale.results.run import Designed, Named
 
 DENSITY = ColourScale("density: share of material", "gray_r")
 # Few greys keep the images small.
@@ -36,7 +36,7 @@ class Field:
     shows_material: bool = False
 
 
-def length_label(name: str, run: Run) -> str:
+def length_label(name: str, run: Named) -> str:
     return f"{name} ({run.units})" if run.units else name
 
 
@@ -68,7 +68,7 @@ MICROSTRUCTURE = Field(
 )
 
 
-def fields(run: Run, colormap: str) -> dict[str, Field]:
+def fields(run: Designed, colormap: str) -> dict[str, Field]:
     """Every field by its name. With several cases, the stresses are von_mises_1, von_mises_2, …"""
     scale, names = run.problem.scale, run.problem.case_names
 

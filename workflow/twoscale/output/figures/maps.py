@@ -17,16 +17,16 @@ from twoscale.output.figures.fields import (
 from twoscale.output.figures.problem import problem_figure
 from twoscale.output.figures.settings import FigureSettings
 from twoscale.output.figures.sheet import Sheet
-from twoscale.results.run import Run
+from twoscale.results.run import Designed, Named
 
 MOST_PANELS = 20
 
 
-def problem_map(run: Run, settings: FigureSettings) -> Plot:
+def problem_map(run: Named, settings: FigureSettings) -> Plot:
     return problem_figure(run.problem, run.units, settings.dpi)
 
 
-def field_map(run: Run, field: Field, steps: Sequence[Step], settings: FigureSettings) -> Plot:
+def field_map(run: Designed, field: Field, steps: Sequence[Step], settings: FigureSettings) -> Plot:
     """A panel for each step, or for an even choice of them if they are too many."""
     if len(steps) > MOST_PANELS:
         steps = [steps[k] for k in np.linspace(0, len(steps) - 1, MOST_PANELS).round().astype(int)]
@@ -41,7 +41,7 @@ def field_map(run: Run, field: Field, steps: Sequence[Step], settings: FigureSet
     return sheet.figure
 
 
-def laminate_map(run: Run, laminate: LaminateRefinement, settings: FigureSettings) -> Plot:
+def laminate_map(run: Named, laminate: LaminateRefinement, settings: FigureSettings) -> Plot:
     """The mesh, density and stress of the adaptively refined laminate."""
     tree, scale = laminate.tree, run.problem.scale
     title = (

@@ -13,7 +13,7 @@ from twoscale.output.figures.colours import SHADES, Bytes, ColourScale, round_va
 from twoscale.output.figures.drawing import INK, Plot, outline_path, plain
 from twoscale.output.figures.fields import length_label
 from twoscale.output.figures.raster import Canvas
-from twoscale.results.run import Run
+from twoscale.results.run import Named
 
 # In inches. A layout engine would take longer than the drawing.
 _LEFT, _RIGHT, _BETWEEN = 0.85, 0.3, 0.3
@@ -25,7 +25,7 @@ _PAD = 0.012
 class Sheet:
     """Room for `count` panels, and for one colour bar, one under each panel, or none."""
 
-    def __init__(self, run: Run, title: str, count: int, dpi: int, bars: int = 1) -> None:
+    def __init__(self, run: Named, title: str, count: int, dpi: int, bars: int = 1) -> None:
         self.run, self.count = run, count
         bounds = run.problem.region.bounds
         self._low, self._high = run.problem.scale.to_user(np.reshape(bounds, (2, 2)))

@@ -44,14 +44,13 @@ class Layouts:
         self.racing = _racing(demands, room)
         self.effort = Race(self.racing).effort
 
-    def groups(self, design: Design | None) -> Iterator[list[BaseGeometry]]:
-        """Rough outlines, in groups. The later ones are for when the earlier ones do not hold.
-        The two-scale `design` is there for a given volume."""
+    def groups(self) -> Iterator[list[BaseGeometry]]:
+        """Rough outlines, in groups. The later ones are for when the earlier ones do not hold."""
         problem, room = self._demands.problem, self.racing.problem.region
         weighted = replace(self.racing.problem, case_weights=self._floor.weights)
         if not self._request.lightest:
             racing = self._at(self.racing.problem, problem.volume)
-            yield self._raced(racing, design or seed_design(racing.problem, self._table))
+            yield self._raced(racing, seed_design(racing.problem, self._table))
             if len(weighted.case_names) > 1:
                 racing = self._at(weighted, problem.volume)
                 yield self._raced(racing, seed_design(racing.problem, self._table))
@@ -114,7 +113,7 @@ class Layouts:
             is_new = not any(is_same(descent.best, other) for other in roughs)
             if is_new and len(roughs) < finalists:
                 with suppress(*BREAKDOWNS):
-                    roughs.append(descent.finished())
+                    roughs.append(descent.finished(self.effort.rounds))
         needs = judged[0][0] if judged else {}
         least = max(needs.values(), default=1) if self._request.lightest else 1
         if roughs and needs.get("buckling_in_plane", 0) >= least:

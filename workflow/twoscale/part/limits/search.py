@@ -3,6 +3,7 @@
 The best layouts are sized to the limits, and corrected until their proof agrees.
 """
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,7 +13,6 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.micro.table import CellTable
-from twoscale.optimize.results import Design
 from twoscale.part.bracing import braced
 from twoscale.part.demands import Demands, feasible_demands
 from twoscale.part.drafting import profile_of, without_small_holes
@@ -28,6 +28,8 @@ from twoscale.part.results import Floor, Limits, PartError, PartOutcome, PartReq
 from twoscale.part.smooth.bounds import Rules
 from twoscale.part.smooth.sketching import sketch_of
 from twoscale.problem.scaled import Problem
+
+_log = logging.getLogger(__name__)
 
 # The share of each limit to aim at. A peak stress varies more with the mesh than the rest.
 _AIMS: dict[Kind, float] = {
@@ -55,13 +57,11 @@ Prover = Callable[[Profile], PartOutcome]
 
 @dataclass(frozen=True)
 class Task:
-    """`prove` gives the outcome of a profile as it would be exported. The two-scale `design` is
-    there for a given volume."""
+    """`prove` gives the outcome of a profile as it would be exported."""
 
     table: CellTable
     floor: Floor
     prove: Prover
-    design: Design | None = None
     units: str = ""
 
 
@@ -85,7 +85,7 @@ class _Search:
 
     def run(self) -> PartOutcome:
         best, misses = None, list[Sized]()
-        for roughs in self._layouts.groups(self._task.design):
+        for roughs in self._layouts.groups():
             if best and min(shapely.area(roughs), default=0) > _area(best):
                 break
             part, price = self._best_of(roughs, misses)
@@ -129,6 +129,7 @@ class _Search:
         return min(self._proved, key=lambda pair: pair[0])[1]
 
     def _drafted(self, shape: BaseGeometry, before: Sized | None) -> Sized:
+        _log.info("sizing %s to the limits", "the best layout" if before else "a layout")
         demands, steps = self._demands, self._layouts.effort.steps // (1 if before else 2)
         price = _PRICE * self._racing.detail / demands.detail
         sketch = sketch_of(demands, without_small_holes(self._racing, shape, _SMALL_HOLE), price)
@@ -154,6 +155,7 @@ class _Search:
         demands, rules = self._demands, Rules(self._demands, True)
         margins, holding = _first_margins(), list[tuple[float, PartOutcome]]()
         for number in range(_PROOFS):
+            _log.info("settling the part's sizes")
             before, draft = draft, settled(rules, draft, _SETTLING, margins)
             if number and draft.sketch is before.sketch:
                 break

@@ -17,8 +17,7 @@ from twoscale.part.proof.meshing import MESH_SIZE, mesh_profile
 from twoscale.part.proof.solid import Solid
 from twoscale.part.proof.stress import Probes, highest, idealised
 from twoscale.part.results import Limits, PartError, Spot
-from twoscale.problem.scaled import Floats, load_totals
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, areas_only, load_totals
 
 # As shares of the limit: the stress from which a notch is left, and up to which a corner is cut.
 _HOT, _COOL = 0.35, 0.6

@@ -1,5 +1,6 @@
 """The proof of a part: its outline measured, meshed and solved as plain solid material."""
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,8 @@ from twoscale.problem.errors import some
 from twoscale.problem.holes import holes_of
 from twoscale.problem.scaled import Problem
 
+_log = logging.getLogger(__name__)
+
 # A mesh with fewer triangles is split all over for the buckling modes.
 _FEW_TRIANGLES = 1200
 # With more lines and arcs, the notches start with coarser triangles. Refining finds the hot ones.
@@ -49,12 +52,14 @@ def _check(
     problem: Problem, profile: Profile, outline: BaseGeometry, request: PartRequest
 ) -> PartCheck:
     demands = Demands(problem, request)
+    _log.info("proving the part: buckling")
     coarseness = float(np.clip(profile.segments / _FEW_SEGMENTS, 1, _COARSEST))
     elements = mesh_profile(problem, profile, MESH_SIZE * request.detail, coarseness)
     # One solution of a large mesh serves both stress and buckling.
     is_large = len(elements.cells) >= _FEW_TRIANGLES
     first = Solid(problem, _for_buckling(elements) if is_large else elements)
     modes = _buckling(first if is_large else Solid(problem, _for_buckling(elements)), request)
+    _log.info("proving the part: stress and deflection")
     found = converged(first, request.min_width)
     solid, elements = found.solid, found.solid.elements
     moves = np.linalg.norm(solid.displacement, axis=2)

@@ -9,8 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.part.profile import Curves, Profile, shares
 from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.triangulation import conforming, triangulate
-from twoscale.problem.scaled import Floats, Ints, Problem, lengths
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, Ints, Problem, areas_only, lengths
 
 # For stress, in units of a request's detail.
 MESH_SIZE = 1.5

@@ -12,8 +12,7 @@ from twoscale.part.profile import shares
 from twoscale.part.smooth.fitting import Points
 from twoscale.part.smooth.walls import Walls, as_complex, as_pairs
 from twoscale.problem.drawing.curves import FULL_TURN_SIDES
-from twoscale.problem.scaled import Arc, Bools, Floats, Ints
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Arc, Bools, Floats, Ints, areas_only
 
 _SETTLING = 30
 # As a share of the area. A toe that the outline has pinched off along a wall is no piece.

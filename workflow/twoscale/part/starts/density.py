@@ -9,8 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.part.demands import Demands
 from twoscale.part.pixels import Pixels
 from twoscale.part.starts.fields import where_positive
-from twoscale.problem.scaled import Floats
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, areas_only
 
 # The penalty and the threshold's sharpness at each iteration.
 FROM_GREY = ((2, 1),) * 4 + ((3, 1),) * 7 + ((3, 2),) * 7 + ((3, 4),) * 6 + ((3, 8),) * 3

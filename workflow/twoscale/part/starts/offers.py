@@ -17,8 +17,7 @@ from twoscale.part.starts.least_width import with_least_width
 from twoscale.part.starts.meeting import laid_to_meet
 from twoscale.part.starts.phases import Phases, fit_phases
 from twoscale.part.starts.projection import project
-from twoscale.problem.scaled import Floats
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, areas_only
 
 Start = Callable[[], BaseGeometry]
 

@@ -7,8 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.part.demands import MARGIN, Demands
 from twoscale.part.starts.fields import where_positive
 from twoscale.part.starts.phases import Phases
-from twoscale.problem.scaled import Floats
-from twoscale.problem.shapes import areas_only
+from twoscale.problem.scaled import Floats, areas_only
 
 _PIXELS_PER_WIDTH = 3
 

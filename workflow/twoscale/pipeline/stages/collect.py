@@ -1,30 +1,42 @@
 """All stages' results as one run."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from twoscale.part.results import Floor, PartOutcome, PartRequest
-from twoscale.pipeline.stages.step import StepOutcome, taken
+from twoscale.design.results import LaminateRefinement, Refinement
+from twoscale.optimize.results import Reference
+from twoscale.part.results import PartOutcome, PartRequest
+from twoscale.problem.scaled import Problem
+from twoscale.results import store
 from twoscale.results.run import Part, Run
 
 
 def collect_results(
-    steps: Sequence[StepOutcome],
-    part: PartOutcome,
-    request: PartRequest | None,
-    floor: Floor | None,
-    **fields: Any,
+    refinement: Refinement, reference: Reference, part: PartOutcome, **fields: Any
 ) -> Run:
     """`fields` are those of `Run` that are taken as they are."""
     return Run(
-        steps=taken(steps),
-        stop_reason=steps[-1].stop_reason or "steps",
-        part=Part(request, part.outline, part.check, part.profile)
-        if request and part.check
-        else None,
-        part_error=part.error,
-        part_fault=part.fault,
-        request=request,
-        volume_lower_bound=floor.volume_fraction if floor else None,
-        **fields,
+        **vars(refinement), **vars(reference), **about_part(part, fields["request"]), **fields
+    )
+
+
+def about_part(part: PartOutcome, request: PartRequest | None) -> dict[str, Any]:
+    """Its fields of a run."""
+    made = request and part.check and Part(request, part.outline, part.check, part.profile)
+    return {
+        "part": made,
+        "part_error": part.error,
+        "part_fault": part.fault,
+        "volume_lower_bound": part.floor and part.floor.volume_fraction,
+    }
+
+
+def gathered(files: Any, told: dict[str, Any]) -> Run:
+    """From a job's input files. Each writer does this itself, so that none waits for another."""
+    return collect_results(
+        store.load(files.steps, Refinement),
+        store.load(files.reference, Reference),
+        store.load(files.part, PartOutcome) if files.part else PartOutcome(),
+        problem=store.load(files.problem, Problem),
+        laminate=store.load(files.laminate, LaminateRefinement) if files.laminate else None,
+        **told,
     )

@@ -1,56 +1,43 @@
-"""The part of the delivered design, and its proof. One that cannot be made fails no run."""
+"""The part and its proof, which wait for no other stage. One that cannot be made fails no run."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
+from twoscale.design.seed import seed_design
 from twoscale.micro.table import CellTable
 from twoscale.output.cad.outline import as_exported
 from twoscale.part import make
+from twoscale.part.limits.floor import volume_floor
 from twoscale.part.limits.search import Task, part_within_limits
 from twoscale.part.profile import Profile
-from twoscale.part.proof import check
-from twoscale.part.results import Floor, PartError, PartOutcome, PartRequest
-from twoscale.pipeline.stages.step import StepOutcome, taken
+from twoscale.part.proof.check import check_part
+from twoscale.part.results import PartError, PartOutcome, PartRequest
 from twoscale.problem.scaled import Problem
-from twoscale.results.run import delivered_step
 
 
 def make_part(
-    problem: Problem,
-    table: CellTable,
-    steps: Sequence[StepOutcome],
-    request: PartRequest,
-    floor: Floor | None = None,
-    units: str = "",
+    problem: Problem, table: CellTable, request: PartRequest, units: str = ""
 ) -> PartOutcome:
-    """Limits come with their `floor`. The lightest part needs no `steps`."""
-    design = delivered_step(taken(steps)).design if steps else None
-
-    def prove(profile: Profile) -> PartOutcome:
-        return check_part(problem, PartOutcome(profile=profile), request)
-
+    floor = request.limits and volume_floor(problem, request.limits, request.min_width)
+    prove = partial(prove_part, problem, request)
     try:
         if floor:
-            return part_within_limits(problem, request, Task(table, floor, prove, design, units))
-        assert design
-        return make.make_part(problem, table, design, request)
+            part = made = part_within_limits(problem, request, Task(table, floor, prove, units))
+        else:
+            made = make.make_part(problem, table, seed_design(problem, table), request)
+            assert made.profile
+            part = prove(made.profile)
     except PartError as error:
-        return PartOutcome(error=str(error), fault=error.fault)
+        return PartOutcome(error=str(error), fault=error.fault, floor=floor)
+    check = part.check and replace(part.check, warnings=(*part.check.warnings, *made.notes))
+    return replace(part, check=check, floor=floor)
 
 
-def check_part(problem: Problem, made: PartOutcome, request: PartRequest) -> PartOutcome:
-    if made.check:
-        # A part that was sized to limits comes with the proof of its file.
-        return replace(
-            made, check=replace(made.check, warnings=(*made.check.warnings, *made.notes))
-        )
-    if made.profile is None:
-        return made
-    profile = as_exported(made.profile, problem.scale)
-    outline = profile.polygon(request.chord_error)
+def prove_part(problem: Problem, request: PartRequest, profile: Profile) -> PartOutcome:
+    """Of the profile as its DXF file gives it back."""
+    profile = as_exported(profile, problem.scale)
     try:
-        found = check.check_part(problem, profile, request)
-        found = replace(found, warnings=(*found.warnings, *made.notes))
-        return PartOutcome(outline, found, profile=profile)
+        check = check_part(problem, profile, request)
+        return PartOutcome(profile.polygon(request.chord_error), check, profile=profile)
     except PartError as error:
         return PartOutcome(error=str(error), fault=error.fault)

@@ -1,49 +1,57 @@
-"""One refinement step, where there may be none left to take."""
+"""The refinement steps, each of which can be kept, so that a later run goes on from it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import logging
+from collections.abc import Callable
+from pathlib import Path
 
-from twoscale.design.results import Step
+from twoscale.design.loop import first_step, next_step
+from twoscale.design.results import Refinement, Step
 from twoscale.micro.table import CellTable
+from twoscale.pipeline.bundles import is_whole
 from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Problem
+from twoscale.results import store
+
+_log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class StepOutcome:
-    """A step, or none if the loop had stopped; and why no further one follows."""
-
-    step: Step | None
-    stop_reason: str
-
-
-def optimise_step(
-    problem: Problem, table: CellTable, plan: Plan, before: StepOutcome | None
-) -> StepOutcome:
-    if before and before.stop_reason:
-        return StepOutcome(None, before.stop_reason)
-    from twoscale.design.loop import first_step, next_step  # slow to import
-
-    last = before.step if before else None
-    step = next_step(problem, table, plan, last) if last else first_step(problem, table, plan)
-    return StepOutcome(step, step.stop_reason if step else "no_gain")
-
-
-def all_steps(problem: Problem, table: CellTable, plan: Plan, last: int) -> Iterator[StepOutcome]:
-    outcome = None
-    for _ in range(last + 1):
-        yield (outcome := optimise_step(problem, table, plan, outcome))
-
-
-def taken(outcomes: Sequence[StepOutcome]) -> tuple[Step, ...]:
-    return tuple(outcome.step for outcome in outcomes if outcome.step)
+def optimise_steps(
+    problem: Problem,
+    table: CellTable,
+    plan: Plan,
+    last: int,
+    say: Callable[[str], None] = _log.info,
+    kept_in: Path | None = None,
+) -> Refinement:
+    """Up to the `last` step, or until the loop stops."""
+    steps: list[Step] = []
+    for number in range(last + 1):
+        if (path := kept_in and kept_in / f"{number}.zip") and is_whole(path):
+            taken = store.load(path, Refinement)
+        else:
+            _log.info("optimising step %d of %d", number, last)
+            taken = _take(problem, table, plan, steps[-1] if steps else None)
+            if path:
+                store.save(path, taken)
+            for step in taken.steps:
+                say(_progress_line(problem, step))
+        steps += taken.steps
+        if taken.stop_reason:
+            break
+    return Refinement(tuple(steps), taken.stop_reason or "steps")
 
 
-def progress_line(name: str, problem: Problem, step: Step) -> str:
+def _take(problem: Problem, table: CellTable, plan: Plan, before: Step | None) -> Refinement:
+    """One step, or none if it would win nothing."""
+    step = next_step(problem, table, plan, before) if before else first_step(problem, table, plan)
+    return Refinement((step,), step.stop_reason) if step else Refinement((), "no_gain")
+
+
+def _progress_line(problem: Problem, step: Step) -> str:
     compliance = problem.scale.compliance * step.compliance_verified
     gap = step.gap.estimate
     line = (
-        f"{name}: step {step.index}, {len(step.area):,} cells, compliance {compliance:.6g}, "
+        f"step {step.index}, {len(step.area):,} cells, compliance {compliance:.6g}, "
         f"gap {100 * gap / (step.compliance_verified - gap):.2f} %"
     )
     return line if step.convergence.converged else f"{line} (the optimiser did not converge)"
