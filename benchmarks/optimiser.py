@@ -18,16 +18,17 @@ import skfem
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
+from twoscale.design.loop import first_step
 from twoscale.estimate.verification import split_mesh, verify
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.element import voigt_form
 from twoscale.macro.meshing import first_mesh
 from twoscale.macro.solver import Cholesky
-from twoscale.micro.table import CellTable, tabulate
+from twoscale.micro.table import CellTable
 from twoscale.micro.tensors import rotated
 from twoscale.optimize.ipopt import optimise_with_ipopt
 from twoscale.optimize.trusses import first_design, optimise_trusses
-from twoscale.pipeline.stages.step import optimise_step
+from twoscale.pipeline.cell_cache import cell_samples
 from twoscale.problem.plan import Plan
 from twoscale.problem.reading import read_scenario
 
@@ -116,7 +117,7 @@ def measure_size(side: int, table: CellTable) -> tuple[float, float, float]:
     before = peak_gib()
     seconds = iteration_time(grid(side), table)
     added = peak_gib() - before
-    optimise_step(grid(side).problem, table, Plan(iterations=2, max_cells=side**2), None)
+    first_step(grid(side).problem, table, Plan(iterations=2, max_cells=side**2))
     return seconds, added, peak_gib()
 
 
@@ -138,7 +139,7 @@ def step_shares(table: CellTable) -> None:
     start = first_design(elasticity)
     optimising, (design, _) = timed(lambda: optimise_trusses(elasticity, table, start))
     verifying, _ = timed(lambda: verify(split_mesh(elasticity.problem, design.tree), table, design))
-    whole, _ = timed(lambda: optimise_step(elasticity.problem, table, Plan(), None))
+    whole, _ = timed(lambda: first_step(elasticity.problem, table, Plan()))
     estimating = whole - optimising - verifying
     print(f"4,096 cells: a step takes {whole:.1f} s: {optimising / whole:.0%} to optimise,")
     print(f"  {verifying / whole:.0%} to verify, {estimating / whole:.0%} to estimate")
@@ -155,7 +156,7 @@ if __name__ == "__main__":
     chosen = sys.argv[1:] or list(PARTS)
     if not set(chosen) <= set(PARTS):
         sys.exit(__doc__)
-    cell_table = tabulate(1.0)
+    cell_table = cell_samples().table(1.0)
     warm_up(cell_table)
     for part in chosen:
         PARTS[part](cell_table)

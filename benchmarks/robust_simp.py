@@ -4,6 +4,9 @@ The eroded design (threshold 0.75) carries the load. The dilated one (0.25) is l
 one between them has the volume. It keeps the same pads, rims and solid regions as our part.
 """
 
+import sys
+from pathlib import Path
+
 import numpy as np
 import pymoto
 import shapely
@@ -16,6 +19,8 @@ from twoscale.part.demands import Demands
 from twoscale.part.measures import thinnest_bar
 from twoscale.part.rough import solve_roughly
 from twoscale.part.starts.fields import where_positive
+from twoscale.pipeline.preflight import part_request
+from twoscale.problem.reading import read_scenario
 from twoscale.problem.scaled import Bools, Floats, Problem, areas_only, lengths
 
 SHARPNESS, ITERATIONS = (1, 2, 4, 8, 16, 32), 40
@@ -173,3 +178,11 @@ def _loads_and_supports(
     forces = forces.reshape(2 * grid.nnodes, -1) * np.sqrt(problem.case_weights)
     forces[np.concatenate(held)] = 0
     return forces, np.unique(np.concatenate(held))
+
+
+if __name__ == "__main__":
+    # One run with the filter at the least width, untuned, as `speed.py` times it.
+    scenario = read_scenario(sys.argv[1])
+    assert (request := part_request(scenario))
+    outline = simp_outline(Demands(scenario.problem, request), request.min_width)
+    Path(sys.argv[2]).write_bytes(outline.wkb)

@@ -5,11 +5,19 @@ import yaml
 pytest_plugins = ["made_up"]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """The tests neither read nor fill the user's."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def table():
-    from twoscale.micro.table import tabulate
+    from twoscale.pipeline.cell_cache import cell_samples
 
-    return tabulate(1.0)
+    return cell_samples().table(1.0)
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from twoscale.design.laminate_loop import refine_laminate
 from twoscale.design.loop import first_step, next_step
 from twoscale.macro.elasticity import Elasticity
 from twoscale.optimize.extrapolation import extrapolate
-from twoscale.optimize.reference import laminate_on_grid
+from twoscale.optimize.reference import laminate_on_grids
 from twoscale.optimize.trusses import design_stiffness
 from twoscale.problem.plan import Plan
 
@@ -23,7 +24,7 @@ def run(problem, table, steps, **settings):
 
 
 def optimum(problem, grids=3):
-    return extrapolate([laminate_on_grid(problem, level) for level in range(grids)]).compliance
+    return extrapolate(list(islice(laminate_on_grids(problem, 10**6), grids))).compliance
 
 
 def with_cases(problem, tractions, weights):
@@ -155,7 +156,7 @@ def test_a_turned_cantilever_has_the_same_optimum(cantilever, build_problem):
 def test_the_adaptive_laminate_beats_the_uniform_one(cantilever):
     adaptive = refine_laminate(cantilever, 12, max_cells=512)
     assert adaptive.cells[-1] <= 512
-    assert adaptive.compliance[-1] < laminate_on_grid(cantilever, 2).compliance
+    assert adaptive.compliance[-1] < [*laminate_on_grids(cantilever, 512)][2].compliance
     assert adaptive.density @ adaptive.tree.size**2 == pytest.approx(0.25)
 
 

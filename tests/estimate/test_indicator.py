@@ -13,7 +13,7 @@ from twoscale.macro.elasticity import Elasticity, State
 from twoscale.macro.meshing import first_mesh, refine, refine_all
 from twoscale.macro.transfer import prolong
 from twoscale.micro.tensors import rotated
-from twoscale.optimize.laminates import converge_laminate
+from twoscale.optimize.laminates import sweep_rank_two
 
 
 def points_of(tree, local):
@@ -37,7 +37,7 @@ def test_signed_error_identity_against_a_nested_finer_solution(
     coarse = Elasticity(problem, random_mesh(problem, seed=0, rounds=2))
     fine = Elasticity(problem, refine_all(coarse.tree, region))
     parent = coarse.tree.parents_of(fine.tree)
-    best = converge_laminate(fine, fine.solve_solid().stress, "paper", rough=True).state
+    best = sweep_rank_two(fine, fine.free.mean(fine.solve_solid().stress)[0], 0, 40, 0.1).state
     angles = np.random.default_rng(0).uniform(0, 3, len(coarse.tree))
     stiffness = rotated(np.array([1.5, 0.8, 0.2, 0.3]), angles)
     if stationary:

@@ -7,7 +7,8 @@ import pytest
 from scipy.special import expit, logit
 
 from twoscale.micro.cell import cell_sensitivity, cell_stiffness
-from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable, relative_error, tabulate
+from twoscale.micro.sampling import sample_cell
+from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable, relative_error
 from twoscale.micro.tensors import orthotropic
 
 REFERENCE = np.loadtxt(Path(__file__).parents[1] / "data" / "cell_tensors.csv", delimiter=",")
@@ -20,7 +21,7 @@ def random_widths(count, least=MIN_WIDTH):
 
 @pytest.fixture(scope="module")
 def auxetic_table():
-    return tabulate(-0.7, nodes=4)
+    return sample_cell(4).table(-0.7)
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: f"{row[2]}-{row[3]}")
@@ -52,7 +53,7 @@ def test_a_coarse_table_interpolates_and_admits_its_error(auxetic_table):
 
 
 def test_threads_do_not_change_the_table(auxetic_table):
-    threaded = tabulate(-0.7, nodes=4, threads=3)
+    threaded = sample_cell(4, threads=3).table(-0.7)
     np.testing.assert_array_equal(threaded.fields, auxetic_table.fields)
 
 
@@ -107,10 +108,10 @@ def test_widths_outside_the_table_are_refused(table, width):
         table.stiffness(np.array([[0.5, width]]))
 
 
-@pytest.mark.parametrize("settings", [{"lame": -1}, {"nodes": 3}, {"threads": 0}])
-def test_impossible_tables_are_refused(settings):
+@pytest.mark.parametrize(("nodes", "threads", "lame"), [(4, 1, -1), (3, 1, 1), (4, 0, 1)])
+def test_impossible_tables_are_refused(nodes, threads, lame):
     with pytest.raises(ValueError, match="impossible material|at least 4 nodes"):
-        tabulate(**{"lame": 1.0} | settings)
+        sample_cell(nodes, threads).table(lame)
 
 
 def test_reading_a_table_needs_no_numba():

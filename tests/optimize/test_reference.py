@@ -8,7 +8,7 @@ from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.meshing import first_mesh, refine_all
 from twoscale.optimize.bound import bound_from, lower_bound
 from twoscale.optimize.extrapolation import extrapolate
-from twoscale.optimize.reference import laminate_on_grid, reference_levels
+from twoscale.optimize.reference import laminate_on_grids
 from twoscale.optimize.results import Convergence, GridOptimum
 
 
@@ -53,25 +53,27 @@ def test_a_series_that_is_not_asymptotic_says_why(grids, cause):
 
 
 def test_levels_stay_within_the_cell_limit(cantilever):
-    assert reference_levels(cantilever, 2048) == [0, 1, 2, 3]
-    assert reference_levels(cantilever, 2047) == [0, 1, 2]
+    assert [grid.cells for grid in laminate_on_grids(cantilever, 2048)] == [32, 128, 512, 2048]
+    assert [grid.level for grid in laminate_on_grids(cantilever, 2047)] == [0, 1, 2]
 
 
 @pytest.mark.parametrize("method", ["default", "paper"])
 def test_the_carrier_plate_extrapolates_to_the_papers_optimum(carrier_plate, method):
-    fit = extrapolate([laminate_on_grid(carrier_plate, level, method) for level in range(3)])
+    fit = extrapolate([*laminate_on_grids(carrier_plate, 1024, method)])
     assert fit.compliance / 2 == pytest.approx(1.83992, rel=3e-3)
 
 
 def test_laminate_and_bound_meet_on_a_bar(bar):
-    assert laminate_on_grid(bar, 1).compliance == pytest.approx(3 / 8, rel=2e-4)
+    assert [*laminate_on_grids(bar, 32)][1].compliance == pytest.approx(3 / 8, rel=2e-4)
     assert lower_bound(bar, 200) == pytest.approx(3 / 8, rel=1e-8)
 
 
 def test_the_bound_lies_between_the_solid_and_the_laminate(cantilever):
     fine = Elasticity(cantilever, refine_all(first_mesh(cantilever), cantilever.region, 2))
     bound = lower_bound(cantilever, 600)
-    assert fine.solve_solid().compliance < bound < laminate_on_grid(cantilever, 2).compliance
+    assert (
+        fine.solve_solid().compliance < bound < [*laminate_on_grids(cantilever, 512)][2].compliance
+    )
 
 
 def test_the_bound_never_underestimates_the_stored_energy(cantilever):

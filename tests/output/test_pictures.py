@@ -107,7 +107,8 @@ def test_any_shape_is_drawn_undistorted_on_a_page_of_modest_size(made_up_run, bo
 
 def test_every_figure_is_written_whatever_the_names(made_up_run, awkward_name, tmp_path):
     problem = replace(made_up_run.problem, case_names=(awkward_name, "_荷重"))
-    figures.write_figures(replace(made_up_run, name=awkward_name, problem=problem), tmp_path, SMALL)
+    run = replace(made_up_run, name=awkward_name, problem=problem)
+    figures.write_figures(figures.catalogue(run, SMALL), tmp_path, SMALL)
     fields = "mesh microstructure density von_mises_1 von_mises_2 indicator gap_model"
     names = {
         f"{name}{end}"

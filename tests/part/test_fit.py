@@ -106,9 +106,7 @@ def test_the_drawings_holes_come_back_as_its_circles(job, table, tmp_path):
     holes, pin = [(15, 12, 2.5), (80, 21, 4)], {"hole": [80, 21], "force": [0, -100]}
     scenario = job(holes, loads=[pin], part={"min_width": 3})
     problem, request = scenario.problem, part_request(scenario)
-    part = stage.check_part(
-        problem, make_part(problem, table, designed(problem, table), request), request
-    )
+    part = stage.make_part(problem, table, request)
     write_part(part.profile, part.outline, problem.scale, tmp_path, "mm")
     rings = [line.get_points("xyb") for line in ezdxf.readfile(tmp_path / "part.dxf").modelspace()]
     for x, y, radius in holes:

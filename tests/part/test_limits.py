@@ -11,7 +11,6 @@ from calculix import Wedges
 from twoscale.output.cad.outline import write_part
 from twoscale.part import make
 from twoscale.part.holding import findings, holds
-from twoscale.part.limits.floor import volume_floor
 from twoscale.part.profile import Curves
 from twoscale.pipeline.preflight import part_request
 from twoscale.pipeline.stages.part import make_part
@@ -65,15 +64,14 @@ def sized(table, tmp_path_factory):
             (folder / "job.yaml").write_text(yaml.safe_dump(SCENARIOS[name] | {"units": "mm"}))
             scenario = read_scenario(folder / "job.yaml")
             problem, request = scenario.problem, part_request(scenario)
-            floor = volume_floor(problem, request.limits, request.min_width)
             with pytest.MonkeyPatch.context() as patch:
                 patch.setattr(make, "_EFFORTS", (make._Effort(np.inf, 1, 1, 8),))
                 patch.setattr("twoscale.part.starts.offers._MOST", 3000)
                 patch.setattr("twoscale.part.reshaping._MOST_ROUNDS", 2)
                 patch.setattr("twoscale.part.limits.search._REFITS", 1)
-                part = make_part(problem, table, [], request, floor)
+                part = make_part(problem, table, request)
             assert holds(problem, part.check, request.limits), part.error
-            assert part.check.volume_fraction > floor.volume_fraction
+            assert part.check.volume_fraction > part.floor.volume_fraction
             write_part(part.profile, part.outline, problem.scale, folder, "mm")
             found = {one.kind: one for one in findings(problem, part.check, request.limits)}
             made[name] = scenario, part, found, folder

@@ -75,7 +75,7 @@ def assert_sound(scenario, table, width, folder, dxf_area):
     problem, scale = scenario.problem, scenario.problem.scale
     design, compliance = design_for(problem, table)
     request = PartRequest(width)
-    part = stage.check_part(problem, make_part(problem, table, design, request), request)
+    part = stage.prove_part(problem, request, make_part(problem, table, design, request).profile)
     write_part(part.profile, part.outline, scale, folder, "mm")
 
     area = dxf_area(folder / "part.dxf")
@@ -170,8 +170,7 @@ def test_an_outline_that_cannot_be_drawn_in_arcs_is_delivered_as_a_polygon(
     monkeypatch.setattr(Offers, "groups", lambda *given: groups(*given)[:1])
     monkeypatch.setattr("twoscale.part.drafting.sketch_of", fail)
     request = PartRequest(0.04)
-    made = make_part(cantilever, table, design_for(cantilever, table)[0], request)
-    check = stage.check_part(cantilever, made, request).check
+    check = stage.make_part(cantilever, table, request).check
     assert (check.remarks, check.symmetry) == ((), "y")
     assert "so this one has many" in check.warnings[0]
 

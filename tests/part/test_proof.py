@@ -43,6 +43,24 @@ def test_a_small_hole_has_kirschs_factor(build_problem):
     assert peak.change < 0.01 and not peak.corners
 
 
+def test_a_mesh_that_misses_a_thousandth_of_the_area_is_remarked(build_problem, monkeypatch):
+    square = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]
+    outline, other = (
+        profile(square, [(0.5 + r, 0.5, -1), (0.5 - r, 0.5, -1)]) for r in (0.1, 0.1016)
+    )
+    problem, request = (
+        pulled(build_problem, outline, (0, 1), (0, 1)),
+        PartRequest(0.05, plate=False),
+    )
+    problem = replace(problem, volume_fraction=1.0)
+    assert outline.area == pytest.approx(1 - np.pi / 100)
+    assert check_part(problem, outline, request).remarks == ()
+    monkeypatch.setattr(
+        "twoscale.part.proof.check.mesh_profile", lambda p, _, *rest: mesh_profile(p, other, *rest)
+    )
+    assert "does not follow" in check_part(problem, outline, request).remarks[0]
+
+
 def shoulder(wide, narrow, radius):
     step, bulge = (wide - narrow) / 2, -np.tan(np.pi / 8)
     low = [

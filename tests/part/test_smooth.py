@@ -60,11 +60,23 @@ def test_the_bounds_on_corners_and_edges_change_as_their_rates_say(sketched):
     step = 1e-6 * np.random.default_rng(0).normal(size=(len(sketch.points), 3))
     step[sketch.wall >= 0, 1:] = 0
     before, after = (
-        all_bounds(Rules(demands, False), one, Samples(one, 0.01), shape)
+        all_bounds(Rules(demands, False), one, Samples(one, 0.01), shape, shape)
         for one in (sketch, sketch.moved(step, np.zeros(len(step), bool)))
     )
     assert len(before.room) == 2 * 4 + 5 + 1
     assert after.room - before.room == approx(before.rates @ step.ravel(), rel=1e-3, abs=1e-10)
+
+
+def test_a_toe_that_is_pinched_off_along_a_wall_is_no_piece(cantilever):
+    demands = Demands(cantilever, PartRequest(0.02))
+    body = shapely.Polygon([(0, 0), (1, 0), (1, 0.3), (0.1, 0.2), (0.03, 0.2), (0, 0.3)])
+    sketch = sketch_of(demands, body, 0.003)
+    knee = abs(sketch.points - (0.03 + 0.2j)).argmin()
+    pinched = sketch.split(np.arange(len(sketch.points)) == knee)
+    points = pinched.points.copy()
+    points[knee : knee + 2] = -0.02 + 0.2j, 0.0006 + 0.28j
+    pinched = replace(pinched, points=points, setback=0 * pinched.setback + 1e-9)
+    assert pinched.shape(1e-5).geom_type == "Polygon"
 
 
 def test_a_hole_under_even_tension_becomes_round(build_problem):

@@ -131,11 +131,25 @@ def test_a_part_taken_out_and_put_back_beside_the_users_files(history):
     assert json.loads((history.results / "bar/summary.json").read_text())["part"]["pieces"] == 1
 
 
+def test_the_dxf_comes_first_and_never_stands_beside_older_results(history, fresh):
+    history = history("plain", "part")
+    before, dxf = history.project.shown(), history.results / "bar/part/part.dxf"
+    history.choose("part")
+    output = history.project.run("--until", "publish_part")
+    assert f"no limits were set.\n  DXF: {dxf}" in output
+    assert "not finished; its folder has what is finished" in output
+    assert dxf.read_bytes() == fresh("part").shown()["bar/part/part.dxf"]
+    assert {path.name for path in history.results.glob("bar/[!.]*")} == {"part", "earlier"}
+    for name in ("report.html", "result.npz", "figures/mesh.png"):
+        assert history.project.shown()[f"bar/earlier/{name}"] == before[f"bar/{name}"]
+    history.run("plain")
+
+
 def test_deleted_and_truncated_outputs_are_made_again_and_then_nothing_is(history):
     history = history()
     (history.results / "bar/figures/mesh.png").unlink()
     (history.results / "bar/summary.json").write_text("{")
-    for bundle in history.results.glob(".work/write_tables/*"):
+    for bundle in history.results.glob(".work/collect_results/*"):
         os.truncate(bundle, 100)
     assert "Nothing to be done" not in history.run()
     output = history.run(by="twoscale")

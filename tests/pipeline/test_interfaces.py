@@ -130,7 +130,10 @@ def test_the_lock_file_pins_every_dependency_as_installed():
 
 
 def test_the_slurm_profile_covers_every_rule():
-    submitted = {path.stem for path in (CHECKOUT / "scripts").glob("*.py")} - {"publish_results"}
+    submitted = {path.stem for path in (CHECKOUT / "scripts").glob("*.py")} - {
+        "publish_results",
+        "publish_part",
+    }
     profile = yaml.safe_load((CHECKOUT / "workflow/profiles/slurm/config.yaml").read_text())
     assert submitted == set(profile["set-resources"])
 

@@ -58,7 +58,7 @@ def test_a_density_or_yield_strength_remakes_no_part(tie, write_scenario, tmp_pa
 
     new = jobs(STEEL | {"yield": 300, "density": "8 g/cm3"}) - jobs(STEEL)
     assert {Path(output).parent.name for output in new} == {
-        *("collect_results", "write_tables", "draw_figures", "write_report", "publish_results")
+        *("collect_results", "publish_part", "draw_figures", "write_report", "publish_results")
     }
 
 

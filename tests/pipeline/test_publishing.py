@@ -6,7 +6,7 @@ import pytest
 
 import twoscale
 from twoscale.pipeline.bundles import files_in
-from twoscale.pipeline.publishing import LIST, is_published, publish
+from twoscale.pipeline.publishing import LIST, is_published, publish, publish_ahead
 
 OLD = {
     "result.npz": b"1",
@@ -77,3 +77,16 @@ def test_a_disk_that_fills_leaves_the_old_files_or_the_new(tmp_path, monkeypatch
     publish(OLD, tmp_path)
     assert shown(tmp_path) == OLD
     assert is_published(OLD, tmp_path)
+
+
+def test_files_that_go_ahead_keep_the_last_whole_run_beside_them(tmp_path):
+    publish(OLD, tmp_path)
+    assert not publish_ahead({"part/part.dxf": b"2"}, tmp_path)
+    assert shown(tmp_path) == OLD
+    earlier = {f"earlier/{name}": content for name, content in OLD.items()}
+    for dxf in (b"new", b"newer"):
+        assert publish_ahead({"part/part.dxf": dxf}, tmp_path)
+        assert shown(tmp_path) == earlier | {"part/part.dxf": dxf}
+    publish(NEW, tmp_path)
+    assert shown(tmp_path) == NEW
+    assert not (tmp_path / "earlier").exists()

@@ -96,4 +96,4 @@ def test_a_small_workflow_runs_on_slurm(cluster, new_project, scenarios):
     )
     summary = json.loads((project.results / "bar" / "summary.json").read_text())
     assert summary["lower_bound"] == pytest.approx(1e4**2 * 200 / (210e3 * 250), rel=1e-6)
-    assert (cluster / "jobs.txt").read_text().count("JobState=COMPLETED") == 10
+    assert (cluster / "jobs.txt").read_text().count("JobState=COMPLETED") == 7

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import time
@@ -9,9 +10,8 @@ import pytest
 
 import twoscale
 
-AFTER_STEPS = dict.fromkeys(
-    ("collect_results", "write_tables", "draw_figures", "write_report", "publish_results"), 1
-)
+DRAWN = ("draw_maps", "draw_figures", "write_report", "publish_results")
+AFTER_STEPS = dict.fromkeys(("collect_results", *DRAWN), 1)
 
 
 @pytest.fixture(scope="module")
@@ -19,6 +19,7 @@ def finished_once(new_project, scenarios):
     project = new_project()
     project.configure(scenarios)
     project.output = project.run()
+    project.log = (project.results / ".work/run.log").read_text()
     return project
 
 
@@ -46,6 +47,7 @@ def test_a_bar_in_steel_matches_its_closed_form(finished):
 
 def test_a_run_shows_progress_and_ends_with_the_reports_path(finished):
     assert "beam: step 1, " in finished.output
+    assert "beam: optimising step 1 of 1" in finished.log
     assert f"Report: {finished.results / 'beam' / 'report.html'}" in finished.output
 
 
@@ -60,18 +62,33 @@ def test_nothing_changed_reruns_nothing(finished, with_own_code):
 def test_a_load_reruns_its_scenario_alone(finished, scenarios):
     loads = [{"line": [[210, 50], [210, 80]], "force": [0, -1e3]}]
     finished.write("beam", scenarios["beam"] | {"loads": loads})
-    own = {"optimise_step": 2, "solve_reference": 2, "extrapolate_reference": 1}
-    assert finished.planned() == own | {"bound_compliance": 1} | AFTER_STEPS
+    assert finished.planned() == {"optimise_step": 1, "solve_reference": 1} | AFTER_STEPS
 
 
 def test_a_figure_setting_reruns_figures_and_reports_alone(finished, scenarios):
     finished.configure(scenarios, figures={"dpi": 30, "colormap": "magma"})
-    assert finished.planned() == {"draw_figures": 2, "write_report": 2, "publish_results": 2}
+    assert finished.planned() == dict.fromkeys(DRAWN, 2)
 
 
-def test_more_steps_run_the_new_steps_alone(finished, scenarios):
-    finished.write("beam", scenarios["beam"] | {"refinement": {"steps": 3}})
-    assert finished.planned() == {"optimise_step": 2} | AFTER_STEPS
+def test_more_steps_run_the_new_steps_alone(finished, with_own_code, scenarios):
+    project = with_own_code(finished)
+    project.write("beam", scenarios["beam"] | {"refinement": {"steps": 2}})
+    assert project.planned() == {"optimise_step": 1} | AFTER_STEPS
+    assert re.findall(r"beam: step (\d)", project.run("--until", "optimise_step")) == ["2"]
+
+
+def test_a_new_folder_takes_the_users_cell_table_if_that_is_whole(finished, new_project, scenarios):
+    project = new_project()
+    project.configure({"bar": scenarios["bar"] | {"material": {"young": 3e3, "poisson": 0.4}}})
+    project.environment["XDG_CACHE_HOME"] = str(cache := project.folder / "cache")
+    shutil.copytree(os.environ["XDG_CACHE_HOME"], cache)
+    assert "tabulate_cell" not in project.planned()
+    shutil.rmtree(project.results)
+    (copy,) = cache.glob("twoscale/cells-7-*")
+    whole = copy.read_bytes()
+    copy.write_bytes(whole[:-100])
+    assert "Tabulating" in project.run("--until", "tabulate_cell")
+    assert copy.read_bytes() == whole
 
 
 def test_the_bems_code_reruns_the_table_and_what_follows(finished, with_own_code):
@@ -79,7 +96,7 @@ def test_the_bems_code_reruns_the_table_and_what_follows(finished, with_own_code
     source = finished.folder / "workflow" / "twoscale" / "micro" / "layers.py"
     source.write_text(source.read_text() + "\nEDITED = True\n")
     planned = finished.planned()
-    assert planned == {"tabulate_cell": 1, "optimise_step": 3} | dict.fromkeys(AFTER_STEPS, 2)
+    assert planned == {"tabulate_cell": 1, "optimise_step": 2} | dict.fromkeys(AFTER_STEPS, 2)
 
 
 def test_a_failed_job_leaves_the_earlier_results_whole(finished, with_own_code):
@@ -93,8 +110,8 @@ def test_a_failed_job_leaves_the_earlier_results_whole(finished, with_own_code):
 def test_code_that_is_edited_during_a_run_gives_no_result(finished, with_own_code):
     project = with_own_code(finished)
     with (project.code / "Snakefile").open("a") as file:
-        file.write("\nopen('scripts/write_tables.py', 'a').write('# edited')\n")
-    assert "code has changed" in project.run("--forcerun", "write_tables", status=1)
+        file.write("\nopen('scripts/draw_maps.py', 'a').write('# edited')\n")
+    assert "code has changed" in project.run("--forcerun", "draw_maps", status=1)
 
 
 def test_a_result_can_be_named_as_a_target(finished):
@@ -133,12 +150,11 @@ def test_a_newer_result_is_not_overwritten(finished):
 def test_a_killed_run_resumes_and_keeps_others_out_meanwhile(finished, new_project, scenarios):
     project = new_project()
     project.configure({"beam": scenarios["beam"]})
-    for rule in ("tabulate_cell", "solve_reference", "bound_compliance"):
-        shutil.copytree(finished.results / ".work" / rule, project.results / ".work" / rule)
+    shutil.copytree(*(one.results / ".work/solve_reference" for one in (finished, project)))
     process = project.start()
     deadline = time.monotonic() + 300
-    # Step 1 has a log, so step 0 is finished and step 1 is under way.
-    while not list(project.results.glob(".work/logs/optimise_step/*-1.log")):
+    # Step 0 is kept, so step 1 is under way.
+    while not list(project.results.glob(".work/optimise_step/*/0.zip")):
         assert process.poll() is None and time.monotonic() < deadline
         time.sleep(0.02)
     os.killpg(process.pid, signal.SIGSTOP)

@@ -32,10 +32,9 @@ def test_a_run_comes_back_exactly(made_up_run, tmp_path):
     assert_same(store.load(tmp_path / "run.npz", Run), made_up_run)
 
 
-def test_a_cell_table_comes_back_exactly(tmp_path):
-    from twoscale.micro.table import CellTable, tabulate
+def test_a_cell_table_comes_back_exactly(table, tmp_path):
+    from twoscale.micro.table import CellTable
 
-    table = tabulate(1.0, nodes=5)
     store.save(tmp_path / "table.npz", table)
     widths = np.array([[0.3, 0.6]])
     loaded = store.load(tmp_path / "table.npz", CellTable)

@@ -3,12 +3,10 @@
 import logging
 import os
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 
-from twoscale.micro.sampling import sample_cell
-from twoscale.micro.table import NODES, CellSamples
 from twoscale.part.results import PartOutcome
-from twoscale.pipeline.cell_cache import copy_path
+from twoscale.pipeline.cell_cache import cell_samples
 from twoscale.pipeline.config import REFERENCE_CELLS
 from twoscale.pipeline.preflight import (
     check_ipopt,
@@ -27,8 +25,6 @@ from twoscale.pipeline.stages.volume import adopt_volume
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.reading import Scenario, read_scenario
 from twoscale.result import Result
-from twoscale.results import store
-from twoscale.results.files import StoreError
 
 _log = logging.getLogger(__name__)
 
@@ -57,7 +53,7 @@ def _solved(scenario: Scenario, reference_cells: int, say: Callable[[str], None]
     problem, plan, request = scenario.problem, scenario.plan, part_request(scenario)
     if request and request.lightest:
         early_warnings(scenario, is_alone=True)
-    table = _cell_samples().table(problem.lame)
+    table = cell_samples().table(problem.lame)
     part = make_part(problem, table, request, scenario.units) if request else PartOutcome()
     if request and request.lightest:
         problem = adopt_volume(problem, part)
@@ -65,13 +61,3 @@ def _solved(scenario: Scenario, reference_cells: int, say: Callable[[str], None]
     reference = solve_reference(problem, reference_cells, plan.method)
     told = description(scenario)
     return Result(collect_results(refinement, reference, part, problem=problem, **told))
-
-
-def _cell_samples() -> CellSamples:
-    with suppress(StoreError):
-        return store.load(copy_path(NODES), CellSamples)
-    _log.info("tabulating the cell")
-    samples = sample_cell(NODES, os.cpu_count() or 1)
-    with suppress(StoreError):
-        store.save(copy_path(NODES), samples)
-    return samples

@@ -98,7 +98,9 @@ def _optimum(fine: Elasticity, own: Optimised, images: int) -> float:
 
 def _unfolded(own: Indicators, fold: Fold) -> Indicators:
     return Indicators(
-        *(term[fold.source] for term in (own.edge, own.volume, own.model)),
+        edge=own.edge[fold.source],
+        volume=own.volume[fold.source],
+        model=own.model[fold.source],
         newton_failures=fold.images * own.newton_failures,
         sweep_compliance=fold.images * own.sweep_compliance,
         sweep_distance=np.sqrt(fold.images) * own.sweep_distance,

@@ -97,7 +97,7 @@ def spring_matrices(support: Support, tree: Quadtree, across: float) -> tuple[In
     ends = cut.ends - tree.corner[cut.cell, None]
     if isinstance(support, MirrorLine):
         is_along = np.ptp(support.segments, axis=1).sum(axis=0) > THINNEST
-        ends = size * np.where(is_along, [[0], [1]], 1.0)
+        ends[:] = size * np.where(is_along, [[0], [1]], 1.0)
     at_corners = (np.minimum(abs(ends), abs(ends - size)) < THINNEST).all(axis=(1, 2))
     on_side = at_corners & ((abs(ends[:, 0] - ends[:, 1]) < 2 * THINNEST).sum(axis=1) == 1)
     # Exactly on the side: a rigid spring would magnify any rounding.

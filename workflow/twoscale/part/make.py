@@ -38,13 +38,12 @@ _FEWEST, _ALIKE = 3, 1.005
 @dataclass(frozen=True)
 class _Effort:
     """For parts of up to `size` squares of the least width. A fine part's steps cost more, and it
-    depends less on its start: `heat` steps rank those, and `rounds` more finish one."""
+    depends less on its start, and on further `rounds` of reshaping."""
 
     size: float
     starts: int
     finalists: int
     steps: int
-    heat: int = 4
     rounds: int = 10
 
 
@@ -52,8 +51,8 @@ class _Effort:
 _EYE = 20
 _EFFORTS = (
     _Effort(1500, 7, 3, 24),
-    _Effort(6000, 5, 2, 16, 3),
-    _Effort(float("inf"), 3, 1, 8, 2, 0),
+    _Effort(6000, 5, 2, 16),
+    _Effort(float("inf"), 3, 1, 12, 0),
 )
 
 
@@ -113,7 +112,7 @@ class Race:
             with self._surviving():
                 descent = Descent(self._demands, start())
                 if not any(is_same(descent.start, other.start) for other in descents):
-                    descent.get_going(min(scores, default=float("inf")), self.effort.heat)
+                    descent.get_going(min(scores, default=float("inf")))
                     descents.append(descent)
         return sorted(descents, key=lambda descent: self._priced(descent.score, descent.best))
 

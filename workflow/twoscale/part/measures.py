@@ -23,7 +23,8 @@ def thinnest_bar(demands: Demands, shape: BaseGeometry) -> float:
 
 def smallest_hole(demands: Demands, shape: BaseGeometry) -> float:
     """The diameter of the largest circle in the tightest hole, the domain's own holes aside."""
-    return float(2 * np.min(shapely.length(hole_radii(demands, shape)), initial=np.inf))
+    radii = hole_radii(demands, made_holes(demands, shape))
+    return float(2 * np.min(shapely.length(radii), initial=np.inf))
 
 
 def lost_holes(demands: Demands, shape: BaseGeometry) -> list[Hole]:
@@ -49,7 +50,7 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     is_held = not problem.supports or grown.intersects(demands.held)
     eyes = shapely.MultiLineString([hole.area.exterior for hole in demands.eyes])
     necks = thinnest_places(shape, demands.necks(shape, demands.width), demands.width)
-    radii = hole_radii(demands, shape, demands.hole / 2)
+    radii = hole_radii(demands, made_holes(demands, shape), demands.hole / 2)
     places = {
         f"the part is in {len(pieces)} pieces, not {wanted}": shapely.multipolygons(
             pieces[np.argsort(-shapely.area(pieces))[wanted:]]
@@ -71,10 +72,9 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     return missed
 
 
-def hole_radii(demands: Demands, shape: BaseGeometry, below: float = np.inf) -> np.ndarray:
-    """From the centre of the largest circle in each hole that the part makes, to its edge. Holes
-    may be left out if that is not `below` a length."""
-    holes = made_holes(demands, shape)
+def hole_radii(demands: Demands, holes: np.ndarray, below: float = np.inf) -> np.ndarray:
+    """From the centre of the largest circle in each hole to its edge. Holes may be left out if
+    that is not `below` a length."""
     # No hole has more area than its perimeter times that radius.
     holes = holes[shapely.area(holes) < below * shapely.length(holes)]
     return shapely.maximum_inscribed_circle(holes, 1e-3 * demands.hole)

@@ -35,8 +35,8 @@ class Profile:
         for ring in self.rings:
             points, turn = ring[:, :2] @ [1, 1j], 4 * np.arctan(ring[:, 2])
             total += np.vdot(points, np.roll(points, -1)).imag / 2
-            total += np.where(turn, radii(ring), 0) ** 2 @ (turn - np.sin(turn)) / 2
-        return float(total)
+            total += float(np.where(turn, radii(ring), 0) ** 2 @ (turn - np.sin(turn))) / 2
+        return total
 
     def polygon(self, error: float) -> BaseGeometry:
         """The area, with chords that are at most this far from their arcs."""

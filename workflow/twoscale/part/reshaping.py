@@ -41,14 +41,14 @@ class Descent:
     def is_near_volume(self) -> bool:
         return self.best.area < 1.02 * self._demands.problem.volume
 
-    def get_going(self, rival: float, steps: int = 4) -> None:
+    def get_going(self, rival: float) -> None:
         """Far enough to compare it with a rival's score: a few steps, and more to get near the
         volume, unless it is out of reach."""
         for step in range(3 * _ROUND):
             excess = self._shape.area / self._demands.problem.volume
             if step > 1 and self._solid.compliance * excess > _OUT_OF_REACH * rival:
                 break
-            if step >= steps and self.is_near_volume:
+            if step > _ROUND and self.is_near_volume:
                 break
             self._advance(1, _STARVED)
 

@@ -16,18 +16,12 @@ class Rough:
     """The `compliance` of a shape with the demands' mirrors, found on its half where that does."""
 
     def __init__(self, demands: Demands, shape: BaseGeometry) -> None:
-        self._mirrors, self._half = demands.mirrors, (half := demands.half)
+        self._half = half = demands.half
         self._solid = Solid(half.problem, _mesh(demands, shape, half.mirrors))
         self.compliance = half.images * self._solid.compliance
 
     def energy(self, points: Floats) -> Floats:
         return self._solid.energy(self._half.mirrors.folded(points))
-
-    def mean_energy(self, points: Floats) -> Floats:
-        """Over the images of points in the demands' half."""
-        signs = self._mirrors.signs
-        signs = signs[(signs[:, list(self._half.mirrors.axes)] > 0).all(axis=1)]
-        return np.mean([self.energy(self._mirrors.image(points, sign)) for sign in signs], axis=0)
 
 
 def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:

@@ -4,7 +4,7 @@ If the loads are even, the mirror line cannot move across itself; if they are od
 itself. So a support on that line takes the place of the other half.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,7 +50,7 @@ def _parity(problem: Problem, axis: int, middle: float) -> float:
     """0 if the problem has no mirror image."""
     flip = np.where(np.arange(2) == axis, -1.0, 1.0)
 
-    def is_image(lines: list[tuple[Floats, Floats]], factor: Floats | float = 1.0) -> bool:
+    def is_image(lines: Sequence[tuple[Floats, np.ndarray]], factor: Floats | float = 1.0) -> bool:
         own = sum(_waves(ends - middle * (flip < 0), values) for ends, values in lines)
         other = sum(_waves((ends - middle * (flip < 0)) * flip, values) for ends, values in lines)
         return bool(np.max(abs(own - factor * other)) <= _SAME * np.max(np.abs(own)))

@@ -41,7 +41,7 @@ class Mirrors:
 
     def holds(self, points: Floats) -> Bools:
         """Whether each point is in the half."""
-        return (self.sides(points) > 0).all(axis=-1)
+        return self.sides(points).min(axis=-1) > 0
 
     def folded(self, points: Floats) -> Floats:
         return self.image(points, self.sides(points))

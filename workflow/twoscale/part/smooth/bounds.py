@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.bracing import STOUT, stalks
 from twoscale.part.demands import Demands
-from twoscale.part.measures import hole_radii
+from twoscale.part.measures import hole_radii, made_holes
 from twoscale.part.smooth.fitting import MOST_TURN, Points
 from twoscale.part.smooth.samples import Samples
 from twoscale.part.smooth.sketch import Sketch
@@ -165,8 +165,9 @@ def _covering(demands: Demands, samples: Samples, shape: BaseGeometry, core: Flo
 
 def _holes(demands: Demands, samples: Samples, shape: BaseGeometry) -> Bounds:
     """The outline keeps off the largest circle in each small hole."""
-    least = (1 + SPARE) * demands.hole / 2
-    radii = hole_radii(demands, shape, reach := least + _AHEAD * demands.width)
+    least, holes = (1 + SPARE) * demands.hole / 2, made_holes(demands, shape)
+    holes = holes[demands.mirrors.holds(shapely.bounds(holes)[:, :2])]
+    radii = hole_radii(demands, holes, reach := least + _AHEAD * demands.width)
     centres = shapely.get_coordinates(shapely.get_point(radii[shapely.length(radii) < reach], 0))
     points = samples.folded(centres)
     point, sample = samples.around(points, reach)

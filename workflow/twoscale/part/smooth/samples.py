@@ -6,6 +6,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from twoscale.part.profile import shares
+from twoscale.part.proof.solid import Solid
 from twoscale.part.rough import Rough
 from twoscale.part.smooth.fitting import Points
 from twoscale.part.smooth.sketch import Sketch, arc_length, on_arc
@@ -57,10 +58,10 @@ class Samples:
         blend.eliminate_zeros()
         return blend @ self.motion, as_pairs(blend @ self.normal) * self._mirrors.sides(points)
 
-    def relative_energy(self, solid: Rough, detail: float) -> tuple[Floats, float]:
+    def relative_energy(self, solid: Solid | Rough, detail: float) -> tuple[Floats, float]:
         """A⁻¹σ:σ at each sample over its mean, and that mean."""
-        inside = as_pairs(self.points - 0.03 * detail * self.normal)
-        energy = solid.mean_energy(inside)
+        inside, mirrors = as_pairs(self.points - 0.03 * detail * self.normal), self._mirrors
+        energy = np.mean([solid.energy(mirrors.image(inside, s)) for s in mirrors.signs], axis=0)
         usual = float(np.average(energy, weights=self.length)) + 1e-300
         return energy / usual, usual
 

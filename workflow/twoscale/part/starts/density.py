@@ -53,7 +53,8 @@ def penalised(
 
     layout, weights = np.maximum(seed, 1e-3) * is_in, np.maximum(blurred(is_in), 1e-9)
     before = layout
-    for penalty, sharpness in schedule:
+    # The seed knew nothing of rims, and so has further to go where there are any.
+    for penalty, sharpness in sorted(schedule * (2 if demands.eyes else 1)):
         field = blurred(layout) / weights
         bearing, rate = cut(field, sharpness, grain.level)
         density, growth = cut(field, sharpness, 0.5)

@@ -64,7 +64,7 @@ class Offers:
         # A finer lattice is hopeless if even its thinnest bars would take all the volume.
         least = 2 * self._demands.width / self._spacing / self._demands.problem.volume_fraction
         heavy = [lattices[n] for n in (1, 2) if least > 1.05 * _SPACINGS[n]]
-        first = [start for start in starts[:count] if start not in heavy]
+        first = [start for start in starts if start not in heavy][:count]
         return first, [*(start for start in starts if start not in first), self.skeleton]
 
     def skeleton(self) -> BaseGeometry:

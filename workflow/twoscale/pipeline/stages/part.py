@@ -18,7 +18,7 @@ from twoscale.problem.scaled import Problem
 def make_part(
     problem: Problem, table: CellTable, request: PartRequest, units: str = ""
 ) -> PartOutcome:
-    floor = request.limits and volume_floor(problem, request.limits, request.min_width)
+    floor = volume_floor(problem, request.limits, request.min_width) if request.limits else None
     prove = partial(prove_part, problem, request)
     try:
         if floor:
