@@ -37,7 +37,8 @@ def test_without_a_terminal_a_silence_is_broken_by_a_plain_line(monkeypatch):
     lines, heard = [], threading.Event()
     monkeypatch.setattr(progress, "_QUIET", 0.2)
     monkeypatch.setattr(terminal, "write", lambda line: (lines.append(line), heard.set()))
-    with progress.working("plate", "waiting"):
+    with progress.Display() as display:
+        display.doing("job", "plate: waiting")
         assert heard.wait(60)
     assert lines[0].startswith("… plate: waiting (")
 

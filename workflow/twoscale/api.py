@@ -2,10 +2,12 @@
 
 import logging
 import os
+import sys
 from collections.abc import Callable
-from contextlib import nullcontext
+from functools import partial
 
 from twoscale.part.results import PartOutcome
+from twoscale.pipeline import terminal
 from twoscale.pipeline.cell_cache import cell_samples
 from twoscale.pipeline.config import REFERENCE_CELLS
 from twoscale.pipeline.preflight import (
@@ -42,10 +44,12 @@ def optimise(
         remedy = 'Solve one at a time, as `read_scenario(file, {"volume_fraction": 0.3})` gives it'
         raise ScenarioError("volume_fraction", "it lists several", remedy, str(scenario.source))
     check_ipopt(scenario)
-    name = scenario.name
-    with working(name, "checking") if progress and os.isatty(2) else nullcontext():
-        say = (lambda line: print(f"{name}: {line}", flush=True)) if progress else _log.info
-        return _solved(scenario, reference_cells, say)
+    if not progress:
+        return _solved(scenario, reference_cells, _log.info)
+    # In a terminal, a line must go round the display.
+    show = terminal.say if sys.stdout.isatty() and os.isatty(2) else partial(print, flush=True)
+    with working(name := scenario.name, "checking"):
+        return _solved(scenario, reference_cells, lambda line: show(f"{name}: {line}"))
 
 
 def _solved(scenario: Scenario, reference_cells: int, say: Callable[[str], None]) -> Result:

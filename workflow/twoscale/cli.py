@@ -109,7 +109,8 @@ def _init_from_drawing(drawing: Path, units: str | None, file: Path) -> None:
 
     picture = file.with_name(f"{file.stem}.check.png")
     try:
-        text, outlines = scenario_for(drawing, units, file.parent)
+        with working(drawing.name, "reading"):
+            text, outlines = scenario_for(drawing, units, file.parent)
     except ScenarioError as error:
         error.key = ""
         if error.lines is not None:
@@ -144,9 +145,10 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _cell(options: argparse.Namespace) -> None:
-    from twoscale.micro.cell import cell_stiffness
+    with working("", "Solving the cell"):
+        from twoscale.micro.cell import cell_stiffness
 
-    values = cell_stiffness(options.delta1, options.delta2, options.lam, options.mu)
+        values = cell_stiffness(options.delta1, options.delta2, options.lam, options.mu)
     named = dict(zip(("C1111", "C2222", "C1122", "C1212"), map(float, values), strict=True))
     lines = [f"{name} {value:.6g}" for name, value in named.items()]
     print(json.dumps(named) if options.json else "\n".join(lines))

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from twoscale.pipeline.progress import working
 from twoscale.results.files import write_bytes
 
 _FIGURES = "twoscale.output.figures.faults"
@@ -22,12 +23,13 @@ def check(files: list[Path], out: Path | None, only_json: bool) -> bool:
 
         inspections, pictures = [], []
         for file in files:
-            found, drawing = read(file), None
-            if valid := found.scenario:
-                drawing = painter.submit(
-                    _draw, "labelled_figure", valid.problem, valid.units, valid.left_out
-                )
-                examine(found, valid)
+            with working(file.name, "checking"):
+                found, drawing = read(file), None
+                if valid := found.scenario:
+                    drawing = painter.submit(
+                        _draw, "labelled_figure", valid.problem, valid.units, valid.left_out
+                    )
+                    examine(found, valid)
             path = (out or file.parent) / f"{file.stem}.check.png"
             # With nothing to draw, the message alone replaces a picture that no longer holds.
             if (error := found.error) and (

@@ -7,7 +7,6 @@ tears the display, and jobs on other nodes are heard too.
 import json
 import logging
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -43,10 +42,7 @@ class Display:
             if (console := Console(stderr=True)).is_interactive:
                 self._spinner = Spinner("dots" if console.encoding == "utf-8" else "line")
                 self._live = Live(
-                    console=console,
-                    auto_refresh=False,
-                    transient=True,
-                    redirect_stdout=sys.stdout.isatty(),
+                    console=console, auto_refresh=False, transient=True, redirect_stdout=False
                 )
 
     def __enter__(self) -> "Display":
@@ -139,7 +135,10 @@ def hearing(hear: Callable[[str], None]) -> Iterator[None]:
 
 @contextmanager
 def working(name: str, first: str) -> Iterator[None]:
-    """Show the work of this process."""
+    """Show the work of this process, in a terminal alone."""
+    if not os.isatty(2):
+        yield
+        return
     prefix = f"{name}: " * bool(name)
     with Display() as display, hearing(lambda text: display.doing(name, prefix + text)):
         display.doing(name, prefix + first)
