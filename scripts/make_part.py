@@ -7,7 +7,7 @@ from twoscale.pipeline.terminal import say
 from twoscale.problem.scaled import Problem
 from twoscale.results import store
 
-with job(snakemake, "making the part") as params:
+with job(snakemake, "finding the part's first design") as params:
     problem = store.load(snakemake.input.problem, Problem)
     table = store.load(snakemake.input.table, CellSamples).table(problem.lame)
     sizing = ", and sizing it to the limits" * bool(params["request"].limits)

@@ -8,11 +8,15 @@ from twoscale.optimize.results import Design
 from twoscale.optimize.trusses import first_design, optimise_trusses, unfolded
 from twoscale.problem.scaled import Problem
 
-_CELLS, _SOLVES = 1500, 40
+# The limit on the cells, for each square of the least width that the volume holds. A lattice of
+# many bars follows the design's directions closely; a few bars see only its outline.
+_PER_SQUARE, _FEWEST, _MOST = 0.5, 1500, 6000
+_SOLVES = 40
 
 
-def seed_design(problem: Problem, table: CellTable, most_cells: int = _CELLS) -> Design:
-    """On the first mesh, split all over as often as the cells allow."""
+def seed_design(problem: Problem, table: CellTable, width: float) -> Design:
+    """For bars of this least width, on the first mesh split all over."""
+    most_cells = min(max(_PER_SQUARE * problem.volume / width**2, _FEWEST), _MOST)
     tree = first_mesh(problem)
     while 4 * len(tree) <= most_cells:
         tree = refine_all(tree, problem.region)

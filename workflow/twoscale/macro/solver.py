@@ -87,7 +87,7 @@ def minimum_degree(edges: Ints, count: int) -> Ints:
 
 
 def lower_triangle(matrix: sparse.sparray) -> sparse.csc_array:
-    """Of a symmetric matrix, whose rows are its columns."""
+    """Of a symmetric matrix. It is read from the upper one, whose rows are its columns."""
     rows = sparse.csr_array(matrix)
     rows.sum_duplicates()
     is_kept = rows.indices >= np.arange(rows.shape[0], dtype=np.int32).repeat(np.diff(rows.indptr))

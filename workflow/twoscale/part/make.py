@@ -52,7 +52,7 @@ _EYE = 20
 _EFFORTS = (
     _Effort(1500, 7, 3, 24),
     _Effort(6000, 5, 2, 16),
-    _Effort(float("inf"), 3, 1, 12, 0),
+    _Effort(float("inf"), 3, 1, 8, 0),
 )
 
 

@@ -36,6 +36,7 @@ class Descent:
         self._demands, self._shape = demands, repair(demands, demands.widened(start))
         self._solid, self._boldness = Rough(demands, self._shape), 1.0
         self.start, self.best, self.score = self._shape, self._shape, self._score()
+        self._least = self._solid.compliance
 
     @property
     def is_near_volume(self) -> bool:
@@ -66,7 +67,7 @@ class Descent:
             if cost < _SETBACK * solid.compliance * shape.area**2:
                 self._shape, self._solid, self._boldness = trial, solved, min(1.4 * boldness, 1)
                 if self._score() < self.score:
-                    self.best, self.score = trial, self._score()
+                    self.best, self.score, self._least = trial, self._score(), solved.compliance
             else:
                 self._boldness /= 2
 
@@ -83,7 +84,8 @@ class Descent:
         self._advance(_ROUND, _IDLE)
         shape = without_stubs(demands, self.best)
         trimmed = without_toes(demands, shape)
-        if Rough(demands, trimmed).compliance < 1.002 * Rough(demands, shape).compliance:
+        before = self._least if shape is self.best else Rough(demands, shape).compliance
+        if Rough(demands, trimmed).compliance < 1.002 * before:
             shape = trimmed
         return with_eyes_filleted(demands, shape)
 

@@ -50,16 +50,16 @@ class Layouts:
         weighted = replace(self.racing.problem, case_weights=self._floor.weights)
         if not self._request.lightest:
             racing = self._at(self.racing.problem, problem.volume)
-            yield self._raced(racing, seed_design(racing.problem, self._table))
+            yield self._raced(racing, self._seed(racing))
             if len(weighted.case_names) > 1:
                 racing = self._at(weighted, problem.volume)
-                yield self._raced(racing, seed_design(racing.problem, self._table))
+                yield self._raced(racing, self._seed(racing))
             return
         least = max(
             1.1 * self.racing.least_area(), self._floor.volume_fraction * problem.region.area
         )
         racing = self._at(weighted, max(1.3 * least, 0.15 * room.area))
-        design = seed_design(racing.problem, self._table)
+        design = self._seed(racing)
         racing = self._probed(racing, design, least)
         roughs = self._raced(racing, design)
         yield roughs + self._bare(racing, design, min(shapely.area(roughs), default=np.inf))
@@ -67,6 +67,9 @@ class Layouts:
             if fuller < room.area:
                 yield self._raced(self._at(weighted, fuller), design)
         yield [room]
+
+    def _seed(self, racing: Demands) -> Design:
+        return seed_design(racing.problem, self._table, racing.width)
 
     def _at(self, problem: Problem, volume: float) -> Demands:
         share = volume / problem.region.area
@@ -119,7 +122,7 @@ class Layouts:
         if roughs and needs.get("buckling_in_plane", 0) >= least:
             with suppress(*BREAKDOWNS):
                 racing = racing.but(problem=with_bracing_load(racing, roughs[0]))
-                starts = Offers(racing, table, seed_design(racing.problem, table)).groups(3)[0]
+                starts = Offers(racing, table, self._seed(racing)).groups(3)[0]
                 roughs += [descent.finished() for descent in Race(racing).heats(starts)[:2]]
         return roughs
 

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from scipy import sparse
 
-from twoscale.macro.solver import minimum_degree
+from twoscale.macro.solver import lower_triangle, minimum_degree
 from twoscale.problem.scaled import Floats, Ints
 
 # So many cells' matrices stay in the processor's cache.
@@ -29,15 +29,19 @@ class Assembly:
     def order(self, fields: int) -> Ints:
         return (fields * self._order[:, None] + np.arange(fields)).ravel()
 
-    def matrix(self, blocks: Callable[[slice], Floats], fields: int) -> sparse.csr_array:
-        """Of the `blocks` (n, 6·fields, 6·fields) of each slice of cells, node by node."""
-        starts, links = self._links.indptr.astype(np.int64), self._links.indices.astype(np.int64)
+    def matrix(
+        self, blocks: Callable[[slice], Floats], fields: int, upper: bool = False
+    ) -> sparse.csr_array:
+        """Of the `blocks` (n, 6·fields, 6·fields) of each slice of cells, node by node. The
+        `upper` ones are all that a factorisation reads."""
+        pattern = lower_triangle(self._links) if upper else self._links
+        starts, links = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int64)
         values = np.zeros((len(links), fields, fields))
         for first in range(0, len(self._nodes), _BATCH):
             batch = slice(first, first + _BATCH)
             _add(np.ascontiguousarray(blocks(batch)), self._nodes[batch], starts, links, values)
-        pattern = self._links.indices, self._links.indptr
-        return sparse.bsr_array((values, *pattern), (fields * self._count,) * 2).tocsr()
+        size = fields * self._count
+        return sparse.bsr_array((values, pattern.indices, pattern.indptr), (size, size)).tocsr()
 
 
 @numba.njit(cache=True)
@@ -47,6 +51,8 @@ def _add(blocks: Floats, nodes: Ints, starts: Ints, links: Ints, values: Floats)
         for a in range(6):
             for b in range(6):
                 link = starts[nodes[cell, a]]
+                if links[link] > nodes[cell, b]:
+                    continue
                 while links[link] != nodes[cell, b]:
                     link += 1
                 for i in range(fields):

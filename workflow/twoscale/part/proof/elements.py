@@ -114,9 +114,11 @@ class Elements:
     def assembly(self) -> Assembly:
         return Assembly(self.nodes, self.sides)
 
-    def matrix(self, blocks: Callable[[Triangles], Floats], fields: int = 2) -> sparse.csr_array:
+    def matrix(
+        self, blocks: Callable[[Triangles], Floats], fields: int = 2, upper: bool = False
+    ) -> sparse.csr_array:
         """The sum of the triangles' matrices."""
-        return self.assembly.matrix(lambda cells: blocks(self.triangles(cells)), fields)
+        return self.assembly.matrix(lambda cells: blocks(self.triangles(cells)), fields, upper)
 
     def rows(self, cell: Ints, values: Floats) -> sparse.csr_array:
         """A row for each cell, with these values at its unknowns."""

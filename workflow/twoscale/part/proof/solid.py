@@ -62,7 +62,7 @@ class Solid:
                 mean = _mean(values, weights)
                 held = mean.T @ mean
             self.springs += sparse.kron(held, np.diag(SPRING * np.array(support.fix)), "csr")
-        stiffness = elements.matrix(lambda triangles: triangles.stiffness(self.moduli))
+        stiffness = elements.matrix(lambda triangles: triangles.stiffness(self.moduli), upper=True)
         tethers = self.tethers(self.springs, rigid_motions(elements.points), np.ones(2))
         stiffness += self.springs + _TETHER * tethers
         self.solver = factorised(stiffness, elements.assembly.order(2))

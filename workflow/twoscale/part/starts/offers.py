@@ -48,7 +48,7 @@ class Offers:
         self._shows_bars = width >= 0.8 * _PER_BAR * self._finest
         if not self._shows_bars:
             # A density run's bars are then too coarse anyway, and it only wins if few will do.
-            self._finest = max(self._finest, float(np.sqrt(3 * half / _MOST)))
+            self._finest = max(self._finest, float(np.sqrt(4 * half / _MOST)))
         self._bar = max(width, _PER_BAR * self._finest)
         self._pixels = cache(partial(Pixels, problem, mirrors=demands.mirrors))
 

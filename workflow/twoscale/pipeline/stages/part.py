@@ -24,7 +24,8 @@ def make_part(
         if floor:
             part = made = part_within_limits(problem, request, Task(table, floor, prove, units))
         else:
-            made = make.make_part(problem, table, seed_design(problem, table), request)
+            design = seed_design(problem, table, request.min_width)
+            made = make.make_part(problem, table, design, request)
             assert made.profile
             part = prove(made.profile)
     except PartError as error:
