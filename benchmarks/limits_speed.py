@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/limits_speed.py FOLDER [SCENARIO ...]
 
-FOLDER must be new. Each run has a results' folder of its own, and so makes its own cell table.
+FOLDER must be new. Each run has a results' folder of its own.
 """
 
 import json

@@ -49,7 +49,7 @@ def part_portrait(run: Run, part: Part, settings: FigureSettings) -> Plot:
 
 
 def part_map(run: Run, part: Part, settings: FigureSettings) -> Plot:
-    """The two-scale design beside the part that was made from it."""
+    """The delivered two-scale design beside the part."""
     step, unit = run.delivered, run.problem.scale.compliance
     sheet = Sheet(run, f"{run.name}: design and part", 2, settings.dpi, bars=0)
     sheet.picture(

@@ -20,6 +20,8 @@ from twoscale.problem.scaled import Floats, Ints, lengths
 SPARE = 0.008
 # In least widths: how far ahead a bound is seen, and the shortest contact with a wall.
 _AHEAD, _CONTACT = 0.4, 0.05
+# A short neck's measured width jumps by a few per cent from step to step.
+_STALK = 1.03 * STOUT
 # In units of the detail: more than would count as touching, and the least setback of a notch.
 _CLEAR, _BLEND = 0.08, 0.15
 
@@ -56,7 +58,7 @@ def all_bounds(
     lone = stalks(demands, shape, STOUT + _AHEAD) if rules.bracing else []
     parts = [
         _widths(demands, samples, necks[demands.mirrors.holds(necks).any(axis=1)], 1),
-        *(_widths(demands, samples, stalk.chords, STOUT) for stalk in lone),
+        *(_widths(demands, samples, stalk.chords, _STALK) for stalk in lone),
         _covering(demands, samples, shape, rules.covered),
         _holes(demands, samples, shape),
         _clearing(demands, samples),

@@ -61,9 +61,12 @@ class Offers:
             partial(self._lattice, f * self._spacing, _PLAY) for f in _SPACINGS
         ]
         starts = [grown[0], *lattices[:2], grown[1], lattices[2], *grown[2:]]
-        # A finer lattice is hopeless if even its thinnest bars would take all the volume.
+        # A finer lattice is hopeless if even its thinnest bars would take all the volume. Among
+        # rims, though, it is a second chance for bars to fall well.
         least = 2 * self._demands.width / self._spacing / self._demands.problem.volume_fraction
-        heavy = [lattices[n] for n in (1, 2) if least > 1.05 * _SPACINGS[n]]
+        heavy = [lattices[n] for n in (1, 2) if least > 1.05 * _SPACINGS[n]] * (
+            not self._demands.eyes
+        )
         first = [start for start in starts if start not in heavy][:count]
         return first, [*(start for start in starts if start not in first), self.skeleton]
 
