@@ -14,7 +14,7 @@ from twoscale.pipeline import progress, terminal
 
 terminal.stop_plainly_on_interrupt()
 terminal.stand_in_for_home()
-# glibc would hand each large array back to the system, which costs a fifth of a job's time.
+# glibc would hand each large array back to the system, and fault its pages in again.
 KEEP_MEMORY = "export MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432; "
 shell.prefix(f"set -euo pipefail; trap '' INT; {KEEP_MEMORY}")
 
@@ -30,7 +30,8 @@ ENVIRONMENT = ROOT / "envs" / "twoscale.yaml"
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 # For the conda environment's post-deploy script.
 os.environ.update(TWOSCALE_PACKAGE=str(PACKAGE))
-if Quietness.PROGRESS in (workflow.output_settings.quiet or ()):
+IS_QUIET = Quietness.PROGRESS in (workflow.output_settings.quiet or ())
+if IS_QUIET:
     logger.addFilter(lambda record: record.levelno >= logging.WARNING)
 
 with terminal.plain_errors(), progress.working("", "Planning the jobs"):
@@ -48,7 +49,7 @@ with terminal.plain_errors(), progress.working("", "Planning the jobs"):
 WORK = campaign.work
 DISPLAY = ExitStack()
 atexit.register(DISPLAY.close)
-# Collecting the libraries' objects one by one at the exit would take a second.
+# Collecting the libraries' objects one by one at the exit is slow.
 atexit.register(gc.freeze)
 RECEIPTS = {name: job.output for name, job in campaign.folders.items()}
 # What the campaign has planned for a job, and hashed into its key.
@@ -80,7 +81,7 @@ onstart:
     with terminal.plain_errors():
         forced = workflow.dag_settings
         folder.claim(afresh=forced.forceall or "optimise_step" in forced.forcerun)
-        DISPLAY.enter_context(progress.following(WORK))
+        DISPLAY.enter_context(progress.following(WORK, plain=not IS_QUIET))
 
 
 onsuccess:

@@ -83,8 +83,9 @@ def with_eyes_filleted(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
 def _with_small_holes_filled(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     region = demands.problem.region
     voids = shapely.get_parts(areas_only(region.difference(shape)))
-    if not len(voids):
+    # No void without islands has more area than its perimeter times its largest circle's radius.
+    voids = voids[shapely.area(voids) < demands.hole * shapely.length(voids)]
+    if not len(small := voids[shapely.is_empty(shapely.buffer(voids, -1.02 * demands.hole / 2))]):
         return shape
-    small = voids[shapely.is_empty(shapely.buffer(voids, -1.02 * demands.hole / 2))]
     filled = shapely.union_all([shape, *shapely.buffer(small, 1e-7, quad_segs=1)])
     return areas_only(filled.intersection(region))

@@ -1,7 +1,5 @@
 """An outline solved on a coarse mesh: good enough to compare outlines, and to improve them."""
 
-import numpy as np
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
@@ -9,7 +7,7 @@ from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import mesh_outline
 from twoscale.part.proof.solid import Solid
 from twoscale.problem.mirrors import Mirrors
-from twoscale.problem.scaled import Floats, areas_only
+from twoscale.problem.scaled import Floats
 
 
 class Rough:
@@ -31,12 +29,5 @@ def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
 
 def _mesh(demands: Demands, shape: BaseGeometry, mirrors: Mirrors) -> Elements:
     size = min(2 * demands.width, 0.02)
-    # A round hole's many sides would make most of the mesh. With fewer, it only gets smaller.
-    holes = np.array([hole.area for hole in demands.eyes if hole.kind != "other"], dtype=object)
-    convex = holes[shapely.area(holes) > 0.9999 * shapely.area(shapely.convex_hull(holes))]
-    if len(convex):
-        plugs = shapely.union_all([shape, *shapely.buffer(convex, 1e-7, quad_segs=1)])
-        shape = areas_only(
-            plugs.difference(shapely.union_all(shapely.simplify(convex, size / 150)))
-        )
-    return mesh_outline(demands.problem, mirrors.half(shape), size)
+    # A drawn arc's many sides would make most of the mesh. The part's own arcs have few already.
+    return mesh_outline(demands.problem, mirrors.half(shape).simplify(size / 200), size)

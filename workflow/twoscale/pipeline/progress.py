@@ -19,22 +19,26 @@ from twoscale.pipeline import terminal
 News = Literal["say", "doing", "done"]
 NEWS_FOLDER, LOG = "progress", "run.log"
 _POLL = 0.1
-# Without a terminal, a line follows so many silent seconds, or this share of a long run's time.
+# A plain line follows so many silent seconds; outside a terminal, this share of a long run.
 _QUIET, _QUIET_SHARE = 4.0, 0.01
 
 
 class Display:
-    """A line for each task that is under way: spinning in a terminal, else repeated now and then.
-    What is said meanwhile goes above them, and all of it into the `log`."""
+    """A line with the tasks that are under way: spinning in a terminal, else repeated now and then.
+    What is said meanwhile goes above it, and all of it into the `log`. It is `plain` in a terminal
+    too if others write there."""
 
-    def __init__(self, log: Path | None = None, poll: Callable[[], None] | None = None) -> None:
+    def __init__(
+        self, log: Path | None = None, poll: Callable[[], None] | None = None, plain: bool = False
+    ) -> None:
         self._log, self._poll = log, poll
         self._tasks: dict[str, tuple[str, float]] = {}
         self._start = self._last = time.monotonic()
         self._lock, self._stop = threading.RLock(), threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._live = None
-        if os.isatty(2):
+        self._patience = 0.0 if os.isatty(2) else _QUIET_SHARE
+        if os.isatty(2) and not plain:
             from rich.console import Console  # slow to import
             from rich.live import Live
             from rich.spinner import Spinner
@@ -98,16 +102,16 @@ class Display:
     def _show(self) -> None:
         now = time.monotonic()
         tasks = self._tasks.values() or [("Starting the next job", self._start)]
-        lines = [f"{text} ({now - since:.0f} s)" for text, since in tasks]
+        line = "; ".join(f"{text} ({now - since:.0f} s)" for text, since in tasks)
         if self._live:
             from rich.text import Text
 
-            frame = self._spinner.render(now)
-            rows = Text("\n".join(f"{frame} {line}" for line in lines), no_wrap=True)
-            self._live.update(rows, refresh=True)
-        elif now - self._last > max(_QUIET, _QUIET_SHARE * (now - self._start)):
+            # One row, since redrawing several would wipe out an error that Snakemake prints.
+            row = Text(f"{self._spinner.render(now)} {line}", no_wrap=True, overflow="ellipsis")
+            self._live.update(row, refresh=True)
+        elif now - self._last > max(_QUIET, self._patience * (now - self._start)):
             self._last = now
-            terminal.write("… " + "; ".join(lines))
+            terminal.write(f"… {line}")
 
 
 class _Handler(logging.Handler):
@@ -167,7 +171,7 @@ def reporting(path: Path, name: str, first: str) -> Iterator[None]:
         tell("done", "")
 
 
-def following(work: Path) -> Display:
+def following(work: Path, plain: bool = False) -> Display:
     """The display of a run's jobs."""
     folder, read = work / NEWS_FOLDER, dict[str, int]()
     folder.mkdir(exist_ok=True)
@@ -193,4 +197,4 @@ def following(work: Path) -> Display:
         else:
             display.done(task)
 
-    return (display := Display(work / LOG, poll))
+    return (display := Display(work / LOG, poll, plain))

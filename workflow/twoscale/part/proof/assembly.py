@@ -22,7 +22,7 @@ class Assembly:
         incidence = sparse.csr_array((np.ones(nodes.size, bool), nodes.ravel(), cells))
         self._links = sparse.csr_array(incidence.T) @ incidence
         self._links.sort_indices()
-        # Ordering the vertices alone is ten times quicker. A side goes with its earlier end.
+        # Ordering the vertices alone is far quicker. A side goes with its earlier end.
         rank = np.argsort(minimum_degree(sides, self._count - len(sides)))
         self._order = np.argsort(np.r_[2 * rank + 1, 2 * rank[sides].min(axis=1)], kind="stable")
 

@@ -67,7 +67,14 @@ class Buckling(ABC):
         start = solver.solve(softening @ np.random.default_rng(0).normal(size=shifted.shape[0]))
         try:
             ratios, modes = eigsh(
-                stiffness, count, shifted, None, "LA", start, 9 + 3 * count, tol=1e-4, Minv=inverse
+                stiffness,
+                count,
+                shifted,
+                which="LA",
+                v0=start,
+                ncv=9 + 3 * count,
+                tol=1e-4,
+                Minv=inverse,
             )
         except ArpackError as error:
             raise NotHeldError(f"its buckling modes were not found: {error}") from error

@@ -34,7 +34,7 @@ class Elements:
 
     def __init__(self, mesh: skfem.MeshTri, size: float, curves: Curves | None = None) -> None:
         self.mesh, self.size, self.curves = mesh, size, curves
-        # The mesh would number its sides itself, but four times slower.
+        # The mesh would number its sides itself, but more slowly.
         corners, count = mesh.t.T.astype(np.int64), mesh.nvertices
         ends = np.sort(corners[:, SIDES], axis=2)
         keys, side = np.unique(count * ends[..., 0] + ends[..., 1], return_inverse=True)

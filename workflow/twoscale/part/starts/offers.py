@@ -64,9 +64,8 @@ class Offers:
         # A finer lattice is hopeless if even its thinnest bars would take all the volume. Among
         # rims, though, it is a second chance for bars to fall well.
         least = 2 * self._demands.width / self._spacing / self._demands.problem.volume_fraction
-        heavy = [lattices[n] for n in (1, 2) if least > 1.05 * _SPACINGS[n]] * (
-            not self._demands.eyes
-        )
+        least *= not self._demands.eyes
+        heavy = [lattices[n] for n in (1, 2) if least > 1.05 * _SPACINGS[n]]
         first = [start for start in starts if start not in heavy][:count]
         return first, [*(start for start in starts if start not in first), self.skeleton]
 
