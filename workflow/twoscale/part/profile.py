@@ -34,7 +34,7 @@ class Profile:
         total = 0.0
         for ring in self.rings:
             points, turn = ring[:, :2] @ [1, 1j], 4 * np.arctan(ring[:, 2])
-            total += np.vdot(points, np.roll(points, -1)).imag / 2
+            total += float(np.vdot(points, np.roll(points, -1)).imag) / 2
             total += float(np.where(turn, radii(ring), 0) ** 2 @ (turn - np.sin(turn))) / 2
         return total
 

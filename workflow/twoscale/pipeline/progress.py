@@ -33,7 +33,7 @@ class Display:
     ) -> None:
         self._log, self._poll = log, poll
         self._tasks: dict[str, tuple[str, float]] = {}
-        self._start = self._last = time.monotonic()
+        self._start = self._last = self._ended = time.monotonic()
         self._lock, self._stop = threading.RLock(), threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._live = None
@@ -83,6 +83,7 @@ class Display:
     def done(self, task: str) -> None:
         with self._lock:
             self._tasks.pop(task, None)
+            self._ended = time.monotonic()
 
     def _write(self, line: str) -> None:
         if self._log:
@@ -101,7 +102,7 @@ class Display:
 
     def _show(self) -> None:
         now = time.monotonic()
-        tasks = self._tasks.values() or [("Starting the next job", self._start)]
+        tasks = self._tasks.values() or [("Starting the next job", self._ended)]
         line = "; ".join(f"{text} ({now - since:.0f} s)" for text, since in tasks)
         if self._live:
             from rich.text import Text
