@@ -22,8 +22,8 @@ from twoscale.optimize.results import Convergence
 from twoscale.problem.scaled import Floats
 
 WINDOW = 10
-# So few solves end the descent too, if they gain only this share of the tolerance.
-_SHORT_WINDOW, _SHORT_SHARE = 4, 0.2
+# Where solves are dear, so few end the descent too, if they gain only this share of the tolerance.
+_SHORT_WINDOW, _SHORT_SHARE, _DEAR_CELLS = 4, 0.2, 500
 _MOST_MOMENTUM = 0.95
 _LOOSE_MOMENTUM = 0.8
 
@@ -86,6 +86,9 @@ def alternate(
     earlier, streak = state.stress, 0
     history = [state.compliance]
     converged = False
+    windows = [(WINDOW, 1.0)] + [(_SHORT_WINDOW, _SHORT_SHARE)] * (
+        len(elasticity.tree) > _DEAR_CELLS
+    )
     while True:
         if observe:
             observe(state)
@@ -99,7 +102,7 @@ def alternate(
         else:
             converged, streak = streak == 0, 0
         history.append(state.compliance)
-        for solves, share in ((WINDOW, 1), (_SHORT_WINDOW, _SHORT_SHARE)):
+        for solves, share in windows:
             if len(history) > solves:
                 converged |= history[-1 - solves] - history[-1] < share * tolerance * history[-1]
     status = "converged" if converged else "iteration limit"
