@@ -4,7 +4,7 @@
     .venv/bin/python benchmarks/speed.py FOLDER [SECTION ...]
 
 Both versions are cloned into FOLDER and set up there. The sections are setup, first, workshop,
-fine, holes and config; all take about 35 minutes. Leave the machine alone meanwhile.
+fine, holes and config; all take about 40 minutes. Leave the machine alone meanwhile.
 """
 
 import json
