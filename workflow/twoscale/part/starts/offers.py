@@ -95,8 +95,9 @@ class Offers:
         return penalised(self._demands, pixels, self._grey(pixels), grain, FROM_GREY)
 
     def _grained(self, spread: float, level: float) -> tuple[Pixels, Grain]:
-        """A wide smoothing needs no fine pixels."""
-        size = max(min(spread * self._bar / _SHOWN, _COARSEST), self._finest)
+        """A wide smoothing needs no fine pixels. Beside sizing to limits, they cost little."""
+        coarsest = 0.0 if self._demands.request.limits else _COARSEST
+        size = max(min(spread * self._bar / _SHOWN, coarsest), self._finest)
         return self._pixels(size), Grain(spread * self._bar, level)
 
     @cached_property
