@@ -17,7 +17,7 @@ from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Bools, Floats, Problem
 
 MUST_GAIN = False
-# Ipopt takes another path on half of the domain, and would stall elsewhere.
+# The whole domain, as in the paper: where Ipopt stalls depends on its path.
 MIRRORED: tuple[int, ...] = ()
 _SHARE = 0.4
 
