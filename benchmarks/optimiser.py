@@ -57,7 +57,7 @@ def iteration_time(elasticity: Elasticity, table: CellTable) -> float:
         table,
         start,
         limit=6,
-        floors=np.zeros(0),
+        loosening=np.zeros(0),
         observe=lambda _: marks.append(clock()),
     )
     return float(np.median(np.diff(marks)))

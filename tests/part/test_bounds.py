@@ -1,4 +1,4 @@
-"""What the sizing rests on: the floor under the volume, the refusals, and the gradients."""
+"""What the sizing rests on: the bound on the volume, the refusals, and the gradients."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from twoscale.part.demands import Demands
-from twoscale.part.limits.floor import check_floor, volume_floor
+from twoscale.part.limits.bound import check_bound, volume_bound
 from twoscale.part.limits.gauge import Gauge
 from twoscale.part.limits.whole_plate import WholePlate
 from twoscale.part.results import Limits, PartError, PartRequest
@@ -18,25 +18,25 @@ YOUNG = 8 / 3
 
 
 def test_a_bar_needs_the_section_that_its_limits_ask_for(bar):
-    def floor(**limits):
-        return volume_floor(bar, Limits(**limits), 0.002).volume_fraction
+    def bound(**limits):
+        return volume_bound(bar, Limits(**limits), 0.002).volume_fraction
 
-    assert floor(deflection=1 / YOUNG / 0.3) == pytest.approx(0.3, rel=1e-4)
+    assert bound(deflection=1 / YOUNG / 0.3) == pytest.approx(0.3, rel=1e-4)
     # Beside the support and the load's ends the stress is not limited.
-    assert 0.37 < floor(stress=1 / 0.4) <= 0.4
-    assert 0.37 < floor(stress=1 / 0.4, deflection=1 / YOUNG / 0.3) <= 0.4
-    assert floor(stress=0.9) == floor(deflection=0.99 / YOUNG) == np.inf
+    assert 0.37 < bound(stress=1 / 0.4) <= 0.4
+    assert 0.37 < bound(stress=1 / 0.4, deflection=1 / YOUNG / 0.3) <= 0.4
+    assert bound(stress=0.9) == bound(deflection=0.99 / YOUNG) == np.inf
     with pytest.raises(PartError, match=r"less than 60.0% .* volume_fraction is 50.0%"):
         request = PartRequest(0.002, limits=Limits(deflection=1 / YOUNG / 0.6))
-        check_floor(bar, request, volume_floor(bar, request.limits, 0.002))
+        check_bound(bar, request, volume_bound(bar, request.limits, 0.002))
 
 
-def test_the_case_that_governs_sets_the_floor(bar):
+def test_the_case_that_governs_sets_the_bound(bar):
     pushed = replace(bar.loads[0], tractions=-2 * bar.loads[0].tractions, case=1)
     both = replace(bar, loads=(*bar.loads, pushed), case_names=("a", "b"), case_weights=(1.0, 1.0))
-    floor = volume_floor(both, Limits(deflection=1 / YOUNG / 0.3), 0.002)
-    assert 0.595 < floor.volume_fraction <= 0.6 + 1e-6
-    assert 0.76 < volume_floor(both, Limits(stress=1 / 0.4), 0.002).volume_fraction <= 0.8
+    bound = volume_bound(both, Limits(deflection=1 / YOUNG / 0.3), 0.002)
+    assert 0.595 < bound.volume_fraction <= 0.6 + 1e-6
+    assert 0.76 < volume_bound(both, Limits(stress=1 / 0.4), 0.002).volume_fraction <= 0.8
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ SCENARIOS = {
 
 @pytest.fixture(scope="module")
 def sized(table, tmp_path_factory):
-    """Each scenario with its part, its findings, its floor and its folder; made with few starts."""
+    """Each scenario with its part, its findings, its bound and its folder; made with few starts."""
     made = {}
 
     def size(name):
@@ -71,7 +71,7 @@ def sized(table, tmp_path_factory):
                 patch.setattr("twoscale.part.limits.search._REFITS", 1)
                 part = make_part(problem, table, request)
             assert holds(problem, part.check, request.limits), part.error
-            assert part.check.volume_fraction > part.floor.volume_fraction
+            assert part.check.volume_fraction > part.bound.volume_fraction
             write_part(part.profile, part.outline, problem.scale, folder, "mm")
             found = {one.kind: one for one in findings(problem, part.check, request.limits)}
             made[name] = scenario, part, found, folder

@@ -14,7 +14,7 @@ from twoscale.optimize.results import Convergence, Design
 from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Bools, Floats, Problem
 
-LAMINATE_FLOORS = 0.05 * 0.75 ** np.arange(14)
+LAMINATE_LOOSENING = 0.05 * 0.75 ** np.arange(14)
 
 
 @dataclass(frozen=True)

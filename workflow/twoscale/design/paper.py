@@ -2,7 +2,7 @@
 
 from math import inf
 
-from twoscale.design.method import LAMINATE_FLOORS, Optimised
+from twoscale.design.method import LAMINATE_LOOSENING, Optimised
 from twoscale.estimate.dwr import SweepRecord, indicators
 from twoscale.estimate.marking import mark
 from twoscale.estimate.verification import Verification
@@ -27,7 +27,7 @@ def optimise(mesh: Elasticity, table: CellTable, plan: Plan, start: Design | Non
     design, state, ending = optimise_with_ipopt(mesh, table, start, plan.iterations or ITERATIONS)
     multiplier, sweeps = TrussFit(mesh, table).improve(design, state).multiplier, SweepRecord(mesh)
     rank_two = sweep_rank_two(mesh, mesh.free.mean(state.stress)[0], 0, plan.sweeps, observe=sweeps)
-    laminate = optimise_finite_rank(mesh, state.stress, LAMINATE_FLOORS, 0, 1)
+    laminate = optimise_finite_rank(mesh, state.stress, LAMINATE_LOOSENING, 0, 1)
     eta = indicators(mesh, state, rank_two, sweeps)
     return Optimised(design, state, ending, multiplier, eta, laminate.state.stress)
 

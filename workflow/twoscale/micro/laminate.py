@@ -7,7 +7,7 @@ from twoscale.problem.scaled import Bools, Floats
 
 LEAST_SHARE = 1e-3
 # A rank-2 laminate has no shear stiffness of its own, and the macro problem needs some.
-SHEAR_FLOOR = 0.01
+LEAST_SHEAR = 0.01
 _NEWTON_STEPS = 30
 _HALVINGS = 10
 
@@ -18,7 +18,7 @@ def density(eigenvalues: Floats, multiplier: float, lame: float) -> Floats:
     return np.clip(load / np.sqrt(plane_young(lame) * multiplier), LEAST_SHARE, 1)
 
 
-def entries(eigenvalues: Floats, theta: Floats, lame: float, shear: float = SHEAR_FLOOR) -> Floats:
+def entries(eigenvalues: Floats, theta: Floats, lame: float, shear: float = LEAST_SHEAR) -> Floats:
     """(C1111, C2222, C1122, C1212) as (..., 4), in the frame of the principal stresses."""
     size = abs(eigenvalues) + 1e-300
     m = np.clip(size[..., 1] / size.sum(axis=-1), LEAST_SHARE, 1 - LEAST_SHARE)

@@ -51,14 +51,14 @@ def loosen(
     elasticity: Elasticity,
     fit: Callable[[Floats, AnyLayout], AnyLayout],
     layout: AnyLayout,
-    floors: Floats,
+    loosening: Floats,
     observe: Callable[[State], None] | None = None,
 ) -> AnyLayout:
-    """A sweep for each floor: the share of the solid's stiffness, times density, that is added."""
+    """A sweep for each share of the solid's stiffness that is added, times density."""
     solid = isotropic(elasticity.problem.lame)
     earlier = None
-    for sweep, floor in enumerate(floors):
-        state = elasticity.solve(layout.stiffness + floor * layout.density[:, None, None] * solid)
+    for sweep, added in enumerate(loosening):
+        state = elasticity.solve(layout.stiffness + added * layout.density[:, None, None] * solid)
         if observe:
             observe(state)
         stress = state.stress

@@ -26,7 +26,7 @@ def fit_finite_rank(elasticity: Elasticity, moments: Floats) -> Layout:
 def optimise_finite_rank(
     elasticity: Elasticity,
     stress: Floats,
-    floors: Floats,
+    loosening: Floats,
     tolerance: float,
     limit: int,
     observe: Callable[[State], None] | None = None,
@@ -36,7 +36,7 @@ def optimise_finite_rank(
     def fit(stress: Floats, _: Layout | None) -> Layout:
         return fit_finite_rank(elasticity, elasticity.free.moments(stress))
 
-    start = loosen(elasticity, fit, fit(stress, None), floors, observe)
+    start = loosen(elasticity, fit, fit(stress, None), loosening, observe)
     return alternate(elasticity, fit, start, tolerance, limit, observe)
 
 
@@ -56,7 +56,7 @@ def sweep_rank_two(
     stress: Floats,
     tolerance: float,
     limit: int,
-    first_shear: float = laminate.SHEAR_FLOOR,
+    first_shear: float = laminate.LEAST_SHEAR,
     observe: Callable[[State], None] | None = None,
 ) -> Optimum[Layout]:
     """The paper's alternating algorithm for one load case, from mean stresses (cells, 3).
@@ -66,13 +66,13 @@ def sweep_rank_two(
     """
     history: list[float] = []
     for sweep in range(limit):
-        shear = max(first_shear * 0.8**sweep, laminate.SHEAR_FLOOR)
+        shear = max(first_shear * 0.8**sweep, laminate.LEAST_SHEAR)
         layout = fit_rank_two(elasticity, stress, shear)
         state = elasticity.solve(layout.stiffness)
         stress = elasticity.free.mean(state.stress)[0]
         if observe:
             observe(state)
-        if shear == laminate.SHEAR_FLOOR:
+        if shear == laminate.LEAST_SHEAR:
             history.append(state.compliance)
         if len(history) >= 5 and np.ptp(history[-5:]) < tolerance * history[-1]:
             return Optimum(layout, state, Convergence(True, "converged", sweep + 1))
@@ -84,5 +84,5 @@ def converge_laminate(elasticity: Elasticity, stress: Floats, method: str) -> Op
     if method == "paper":
         mean = elasticity.free.mean(stress)[0]
         return sweep_rank_two(elasticity, mean, 1e-5, 400, first_shear=0.1)
-    floors = 0.03 * 0.8 ** np.arange(20)
-    return optimise_finite_rank(elasticity, stress, floors, 2e-4, 300)
+    loosening = 0.03 * 0.8 ** np.arange(20)
+    return optimise_finite_rank(elasticity, stress, loosening, 2e-4, 300)

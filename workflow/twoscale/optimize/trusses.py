@@ -19,7 +19,7 @@ from twoscale.problem.scaled import Floats
 
 TOLERANCE = 1e-4
 ITERATIONS = 400
-FLOORS = 0.1 * 0.85 ** np.arange(30)
+LOOSENING = 0.1 * 0.85 ** np.arange(30)
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def optimise_trusses(
     start: Design,
     bounds: tuple[Floats, Floats] | None = None,
     limit: int = ITERATIONS,
-    floors: Floats = FLOORS,
+    loosening: Floats = LOOSENING,
     observe: Callable[[State], None] | None = None,
 ) -> tuple[Design, Optimum[TrussLayout]]:
     """Improve a design on the mesh of `elasticity`; `bounds` refer to the start's δ1 and δ2.
@@ -146,12 +146,12 @@ def optimise_trusses(
     fit = TrussFit(elasticity, table, bounds)
     state = elasticity.solve(fit.layout(start.alpha, width_logits(start.widths), 1.0).stiffness)
     improved = fit.improve(start, state)
-    floors = floors[: limit // 2]
-    loosened = loosen(elasticity, fit, improved, floors)
-    optimum = alternate(elasticity, fit, loosened, TOLERANCE, limit - len(floors), observe)
+    loosening = loosening[: limit // 2]
+    loosened = loosen(elasticity, fit, improved, loosening)
+    optimum = alternate(elasticity, fit, loosened, TOLERANCE, limit - len(loosening), observe)
     if optimum.state.compliance > state.compliance:
         # Loosening led to a worse valley than the start's.
-        optimum = alternate(elasticity, fit, improved, TOLERANCE, limit - len(floors), observe)
-    solves = optimum.convergence.iterations + len(floors)
+        optimum = alternate(elasticity, fit, improved, TOLERANCE, limit - len(loosening), observe)
+    solves = optimum.convergence.iterations + len(loosening)
     optimum = replace(optimum, convergence=replace(optimum.convergence, iterations=solves))
     return fit.design(optimum.layout), optimum

@@ -47,7 +47,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Floor:
+class VolumeBound:
     """The `volume_fraction` that no design gets under, which is infinite if none meets the limits.
     `weights` are those of the cases with which a stiff design comes near it."""
 
@@ -173,7 +173,7 @@ class PartOutcome:
     """An outline and then its check, or the reason why there is none, and where.
 
     The `outline` is the polygon of the `profile`. `notes` say what the making had to give up.
-    Limits come with their `floor`.
+    Limits come with their `bound`.
     """
 
     outline: BaseGeometry | None = None
@@ -182,4 +182,4 @@ class PartOutcome:
     fault: PartFault = PartFault()
     profile: Profile | None = None
     notes: tuple[str, ...] = ()
-    floor: Floor | None = None
+    bound: VolumeBound | None = None

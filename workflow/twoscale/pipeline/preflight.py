@@ -103,13 +103,13 @@ def possible_demands(scenario: Scenario, request: PartRequest) -> "Demands":
 
     demands = feasible_demands(scenario.problem, request)
     if request.limits:
-        from twoscale.part.limits.floor import check_floor, volume_floor
+        from twoscale.part.limits.bound import check_bound, volume_bound
         from twoscale.part.limits.whole_plate import WholePlate
 
         WholePlate(demands).check(scenario.units)
         if not request.lightest:
-            floor = volume_floor(scenario.problem, request.limits, request.min_width)
-            check_floor(scenario.problem, request, floor)
+            bound = volume_bound(scenario.problem, request.limits, request.min_width)
+            check_bound(scenario.problem, request, bound)
     return demands
 
 

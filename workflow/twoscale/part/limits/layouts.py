@@ -17,7 +17,7 @@ from twoscale.part.limits.estimate import growth, with_bracing_load
 from twoscale.part.make import Race, is_same
 from twoscale.part.proof.solid import BREAKDOWNS
 from twoscale.part.reshaping import Descent
-from twoscale.part.results import Floor, Limits
+from twoscale.part.results import Limits, VolumeBound
 from twoscale.part.starts.offers import Offers
 from twoscale.problem.scaled import Problem
 
@@ -37,9 +37,9 @@ class Layouts:
     """They lie in the `room`, and meet the `racing` demands. `effort` is the last race's."""
 
     def __init__(
-        self, demands: Demands, room: BaseGeometry, table: CellTable, floor: Floor
+        self, demands: Demands, room: BaseGeometry, table: CellTable, bound: VolumeBound
     ) -> None:
-        self._demands, self._table, self._floor = demands, table, floor
+        self._demands, self._table, self._bound = demands, table, bound
         self._request, self._limits = demands.request, demands.request.limits or Limits()
         self.racing = _racing(demands, room)
         self.effort = Race(self.racing).effort
@@ -47,7 +47,7 @@ class Layouts:
     def groups(self) -> Iterator[list[BaseGeometry]]:
         """Rough outlines, in groups. The later ones are for when the earlier ones do not hold."""
         problem, room = self._demands.problem, self.racing.problem.region
-        weighted = replace(self.racing.problem, case_weights=self._floor.weights)
+        weighted = replace(self.racing.problem, case_weights=self._bound.weights)
         if not self._request.lightest:
             racing = self._at(self.racing.problem, problem.volume)
             yield self._raced(racing, self._seed(racing))
@@ -56,7 +56,7 @@ class Layouts:
                 yield self._raced(racing, self._seed(racing))
             return
         least = max(
-            1.1 * self.racing.least_area(), self._floor.volume_fraction * problem.region.area
+            1.1 * self.racing.least_area(), self._bound.volume_fraction * problem.region.area
         )
         racing = self._at(weighted, max(1.3 * least, 0.15 * room.area))
         design = self._seed(racing)

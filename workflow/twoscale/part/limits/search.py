@@ -17,14 +17,14 @@ from twoscale.part.bracing import braced
 from twoscale.part.demands import Demands, feasible_demands
 from twoscale.part.drafting import profile_of, without_small_holes
 from twoscale.part.holding import Kind, findings, holds
-from twoscale.part.limits.floor import check_floor
+from twoscale.part.limits.bound import check_bound
 from twoscale.part.limits.layouts import Layouts
 from twoscale.part.limits.sizing import Sized, calibrated, settled, sized
 from twoscale.part.limits.whole_plate import WholePlate
 from twoscale.part.make import mirrored_if_possible
 from twoscale.part.profile import Profile
 from twoscale.part.proof.solid import BREAKDOWNS
-from twoscale.part.results import Floor, Limits, PartError, PartOutcome, PartRequest
+from twoscale.part.results import Limits, PartError, PartOutcome, PartRequest, VolumeBound
 from twoscale.part.smooth.bounds import Rules
 from twoscale.part.smooth.sketching import sketch_of
 from twoscale.problem.scaled import Problem
@@ -60,7 +60,7 @@ class Task:
     """`prove` gives the outcome of a profile as it would be exported."""
 
     table: CellTable
-    floor: Floor
+    bound: VolumeBound
     prove: Prover
     units: str = ""
 
@@ -70,7 +70,7 @@ def part_within_limits(problem: Problem, request: PartRequest, task: Task) -> Pa
     demands = feasible_demands(problem, request)
     plate = WholePlate(demands)
     plate.check(task.units)
-    check_floor(problem, request, task.floor)
+    check_bound(problem, request, task.bound)
     demands = demands.but(avoided=plate.avoided)
     return mirrored_if_possible(demands, lambda own: _Search(own, plate.relieved(), task).run())
 
@@ -79,7 +79,7 @@ class _Search:
     def __init__(self, demands: Demands, room: BaseGeometry, task: Task) -> None:
         self._demands, self._task = demands, task
         self._request, self._limits = demands.request, demands.request.limits or Limits()
-        self._layouts = Layouts(demands, room, task.table, task.floor)
+        self._layouts = Layouts(demands, room, task.table, task.bound)
         self._racing = self._layouts.racing
         self._proved: list[tuple[float, PartOutcome]] = []
 

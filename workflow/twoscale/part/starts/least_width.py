@@ -22,7 +22,7 @@ def with_least_width(problem: Problem, table: CellTable, design: Design, least: 
         lower = np.where(void, MIN_WIDTH, least)[:, None]
         upper = np.where(void, MIN_WIDTH, MAX_WIDTH)[:, None]
         design, optimum = optimise_trusses(
-            elasticity, table, design, (lower, upper), _SOLVES, floors=np.zeros(0)
+            elasticity, table, design, (lower, upper), _SOLVES, loosening=np.zeros(0)
         )
         state, layout = optimum.state, optimum.layout
         # At the optimum a cell stores about ℓ times its density.

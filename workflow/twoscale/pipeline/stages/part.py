@@ -7,7 +7,7 @@ from twoscale.design.seed import seed_design
 from twoscale.micro.table import CellTable
 from twoscale.output.cad.outline import as_exported
 from twoscale.part import make
-from twoscale.part.limits.floor import volume_floor
+from twoscale.part.limits.bound import volume_bound
 from twoscale.part.limits.search import Task, part_within_limits
 from twoscale.part.profile import Profile
 from twoscale.part.proof.check import check_part
@@ -18,20 +18,20 @@ from twoscale.problem.scaled import Problem
 def make_part(
     problem: Problem, table: CellTable, request: PartRequest, units: str = ""
 ) -> PartOutcome:
-    floor = volume_floor(problem, request.limits, request.min_width) if request.limits else None
+    bound = volume_bound(problem, request.limits, request.min_width) if request.limits else None
     prove = partial(prove_part, problem, request)
     try:
-        if floor:
-            part = made = part_within_limits(problem, request, Task(table, floor, prove, units))
+        if bound:
+            part = made = part_within_limits(problem, request, Task(table, bound, prove, units))
         else:
             design = seed_design(problem, table, request.min_width)
             made = make.make_part(problem, table, design, request)
             assert made.profile
             part = prove(made.profile)
     except PartError as error:
-        return PartOutcome(error=str(error), fault=error.fault, floor=floor)
+        return PartOutcome(error=str(error), fault=error.fault, bound=bound)
     check = part.check and replace(part.check, warnings=(*part.check.warnings, *made.notes))
-    return replace(part, check=check, floor=floor)
+    return replace(part, check=check, bound=bound)
 
 
 def prove_part(problem: Problem, request: PartRequest, profile: Profile) -> PartOutcome:

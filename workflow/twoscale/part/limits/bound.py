@@ -23,18 +23,18 @@ from twoscale.part.proof.meshing import mesh_outline
 from twoscale.part.proof.solid import forces_on
 from twoscale.part.proof.stress import idealised
 from twoscale.part.proof.triangles import CORNERS
-from twoscale.part.results import Floor, Limits, PartError, PartRequest
+from twoscale.part.results import Limits, PartError, PartRequest, VolumeBound
 from twoscale.problem.scaled import Bools, Floats, Problem, load_totals, rigid_motions
 
 _SWEEPS, _SETTLED, _THINNEST, _SIZE = 40, 1.002, 1e-4, 0.02
 _DUAL = np.linalg.inv(VON_MISES)
 
 
-def volume_floor(problem: Problem, limits: Limits, width: float) -> Floor:
+def volume_bound(problem: Problem, limits: Limits, width: float) -> VolumeBound:
     """The stress is not limited within `width` of idealised supports and the ends of loads."""
     solid = problem.solid.area / problem.region.area
     if not (limits.stress or limits.deflection):
-        return Floor(solid, problem.case_weights)
+        return VolumeBound(solid, problem.case_weights)
     sheet, cases = _Sheet(problem), len(problem.case_names)
     moduli, allowed = isotropic(problem.lame), (limits.deflection or 1) * load_totals(problem)
     elastic = sheet.admissible(shapely.Polygon())
@@ -69,17 +69,19 @@ def volume_floor(problem: Problem, limits: Limits, width: float) -> Floor:
     shares = (costs.sum(axis=0) * thickness) @ sheet.areas
     shares = np.maximum(shares / (shares.max() + 1e-300), 0.1)
     works = sheet.solve(elastic, thickness, moduli, slice(None))[0]
-    return Floor(best if best <= 1 else np.inf, tuple((shares / works * works.max()).tolist()))
+    return VolumeBound(
+        best if best <= 1 else np.inf, tuple((shares / works * works.max()).tolist())
+    )
 
 
-def check_floor(problem: Problem, request: PartRequest, floor: Floor) -> None:
+def check_bound(problem: Problem, request: PartRequest, bound: VolumeBound) -> None:
     """Raises a PartError if there is less material than the limits need."""
-    if floor.volume_fraction > 1:
+    if bound.volume_fraction > 1:
         cause = "no design within this domain meets the limits together, by the bound on its volume"
         raise PartError(cause, "Take a thicker plate, or less load")
-    if not request.lightest and floor.volume_fraction > problem.volume_fraction:
+    if not request.lightest and bound.volume_fraction > problem.volume_fraction:
         cause = (
-            f"no design with less than {floor.volume_fraction:.1%} of the domain meets the limits, "
+            f"no design with less than {bound.volume_fraction:.1%} of the domain meets the limits, "
             f"and volume_fraction is {problem.volume_fraction:.1%}"
         )
         raise PartError(cause, "Raise it, or leave it out to get the lightest part that holds")
