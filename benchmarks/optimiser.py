@@ -28,7 +28,7 @@ from twoscale.micro.table import CellTable
 from twoscale.micro.tensors import rotated
 from twoscale.optimize.ipopt import optimise_with_ipopt
 from twoscale.optimize.trusses import first_design, optimise_trusses
-from twoscale.pipeline.cell_cache import cell_samples
+from twoscale.pipeline.cell_cache import Cells
 from twoscale.problem.plan import Plan
 from twoscale.problem.reading import read_scenario
 
@@ -156,7 +156,7 @@ if __name__ == "__main__":
     chosen = sys.argv[1:] or list(PARTS)
     if not set(chosen) <= set(PARTS):
         sys.exit(__doc__)
-    cell_table = cell_samples().table(1.0)
+    cell_table = Cells().samples().table(1.0)
     warm_up(cell_table)
     for part in chosen:
         PARTS[part](cell_table)

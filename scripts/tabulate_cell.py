@@ -1,17 +1,15 @@
 """Solve the cell by BEM at the table's widths, and keep a copy for the user's later runs."""
 
-from pathlib import Path
-
-from twoscale.micro.sampling import sample_cell
-from twoscale.pipeline import cell_cache
+from twoscale.pipeline.cell_cache import Cells
 from twoscale.pipeline.job import job
 from twoscale.pipeline.terminal import say
 from twoscale.results import store
 
 with job(snakemake, "tabulating the cell") as params:
-    say("Tabulating the cell, once for all materials and folders")
-    samples = sample_cell(params["nodes"], snakemake.threads)
-    print("largest relative error off the grid of C1111, C2222, C1122, C1212, for λ = μ:")
-    print(samples.table(1.0).error)
+    cells: Cells = params["cells"]
+    scope = "this floor and Poisson ratio" if cells.floor else "all materials and folders"
+    say(f"Tabulating the cell, once for {scope}")
+    samples, lame = cells.samples(snakemake.threads), cells.lame if cells.floor else 1.0
+    print(f"largest relative error off the grid of C1111, C2222, C1122, C1212, for λ/μ = {lame}:")
+    print(samples.table(lame).error)
     store.save(snakemake.output.table, samples)
-    cell_cache.keep(params["nodes"], Path(snakemake.output.table))

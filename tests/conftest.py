@@ -15,9 +15,9 @@ def own_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def table():
-    from twoscale.pipeline.cell_cache import cell_samples
+    from twoscale.pipeline.cell_cache import Cells
 
-    return cell_samples().table(1.0)
+    return Cells().samples().table(1.0)
 
 
 @pytest.fixture

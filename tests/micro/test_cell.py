@@ -10,18 +10,23 @@ from twoscale.micro.contour import quarter_contour
 from twoscale.micro.tensors import orthotropic
 
 
-def periodic_finite_elements(delta1, delta2, lam, mu):
+def periodic_finite_elements(delta1, delta2, lam, mu, floor=0.0, steps=8):
     """C* (3, 3) from graded Q2 elements on the whole periodic cell, using no symmetry."""
 
     def lines(width):
-        graded = np.linspace(0, 1, 9) ** 3
+        graded = np.linspace(0, 1, steps + 1) ** 3
         half = np.r_[width / 2 * (1 - graded[::-1]), width / 2 + (1 - width) / 2 * graded[1:]]
         return np.r_[half, 1 - half[-2::-1]]
 
     mesh = skfem.MeshQuad.init_tensor(lines(delta1), lines(delta2))
-    mesh = mesh.restrict(lambda x: (abs(x.T - 0.5) > [0.5 - delta1 / 2, 0.5 - delta2 / 2]).any(1))
+
+    def in_trusses(x):
+        return (abs(x.T - 0.5) > [0.5 - delta1 / 2, 0.5 - delta2 / 2]).any(1)
+
+    mesh, form = mesh if floor else mesh.restrict(in_trusses), linear_elasticity(lam, mu)
     basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementQuad2()), intorder=4)
-    matrix = linear_elasticity(lam, mu).assemble(basis)
+    trusses = basis.with_elements(mesh.elements_satisfying(in_trusses))
+    matrix = floor * form.assemble(basis) + (1 - floor) * form.assemble(trusses)
     (x, y), vertical = basis.doflocs, np.arange(basis.N) % 2
     places = np.column_stack([x.round(10) % 1, y.round(10) % 1, vertical])
     twin = np.unique(places, axis=0, return_inverse=True)[1]

@@ -1,5 +1,5 @@
 rule tabulate_cell:
-    """The cell's stiffness over both widths, for every material."""
+    """The cell's stiffness over both widths, for every material or for one floor."""
     input:
         unpack(inputs),
     output:

@@ -8,7 +8,7 @@ from functools import partial
 
 from twoscale.part.results import PartOutcome
 from twoscale.pipeline import terminal
-from twoscale.pipeline.cell_cache import cell_samples
+from twoscale.pipeline.cell_cache import Cells
 from twoscale.pipeline.config import REFERENCE_CELLS
 from twoscale.pipeline.preflight import (
     check_ipopt,
@@ -57,7 +57,7 @@ def _solved(scenario: Scenario, reference_cells: int, say: Callable[[str], None]
     problem, plan, request = scenario.problem, scenario.plan, part_request(scenario)
     if request and request.lightest:
         early_warnings(scenario, is_alone=True)
-    table = cell_samples().table(problem.lame)
+    table = Cells.of(problem).samples().table(problem.lame)
     part = make_part(problem, table, request, scenario.units) if request else PartOutcome()
     if request and request.lightest:
         problem = adopt_volume(problem, part)

@@ -74,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     cell.add_argument("delta2", type=float, help="the width of the truss along x")
     cell.add_argument("--lambda", dest="lam", type=float, default=1.0, help="default: 1")
     cell.add_argument("--mu", type=float, default=1.0, help="default: 1")
+    cell.add_argument("--floor", type=float, default=0.0, help="β, the weak phase; default: void")
     cell.add_argument("--json", action="store_true")
     cell.set_defaults(action=_cell)
     return parser
@@ -148,7 +149,9 @@ def _cell(options: argparse.Namespace) -> None:
     with working("", "Solving the cell"):
         from twoscale.micro.cell import cell_stiffness
 
-        values = cell_stiffness(options.delta1, options.delta2, options.lam, options.mu)
+        values = cell_stiffness(
+            options.delta1, options.delta2, options.lam, options.mu, options.floor
+        )
     named = dict(zip(("C1111", "C2222", "C1122", "C1212"), map(float, values), strict=True))
     lines = [f"{name} {value:.6g}" for name, value in named.items()]
     print(json.dumps(named) if options.json else "\n".join(lines))

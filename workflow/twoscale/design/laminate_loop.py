@@ -7,6 +7,7 @@ from twoscale.estimate import patches
 from twoscale.estimate.dwr import discretisation_terms
 from twoscale.estimate.marking import mark
 from twoscale.macro.elasticity import Elasticity
+from twoscale.macro.folding import Fold
 from twoscale.macro.meshing import first_mesh, refine
 from twoscale.macro.transfer import prolong
 from twoscale.micro.finite_rank import least_cost
@@ -19,34 +20,36 @@ _SHARE = 0.4
 
 def refine_laminate(problem: Problem, steps: int, max_cells: int) -> LaminateRefinement:
     """Optimise the laminate and refine, `steps` times or until `max_cells` is in the way."""
-    elasticity = Elasticity(problem, first_mesh(problem))
+    fold = Fold(problem, first_mesh(problem))
+    elasticity = Elasticity(fold.problem, fold.tree)
     stress = elasticity.solve_solid().stress
     history, converged = [], True
     for step in range(steps + 1):
-        tree, optimum = elasticity.tree, converge_laminate(elasticity, stress, "default")
-        history.append((len(tree), optimum.state.compliance))
+        optimum = converge_laminate(elasticity, stress, "default")
+        history.append((len(fold.whole), fold.images * optimum.state.compliance))
         converged &= optimum.convergence.converged
         if step == steps:
             break
-        marked = mark(problem, tree, _indicator(elasticity, optimum), _SHARE, max_cells)
-        if not marked.any():
+        urgency = _indicator(elasticity, optimum)[fold.source]
+        if not (marked := mark(problem, fold.whole, urgency, _SHARE, max_cells)).any():
             break
-        finer = refine(tree, marked, problem.region)
-        elasticity, stress = Elasticity(problem, finer), prolong(optimum.state.stress, tree, finer)
+        finer = Fold(problem, refine(fold.whole, marked, problem.region), fold.axes)
+        fold, stress = finer, prolong(optimum.state.stress, fold.tree, finer.tree)
+        elasticity = Elasticity(fold.problem, fold.tree)
     cells, compliance = np.array(history, dtype=float).T
     solid = elasticity.solid.area / elasticity.domain.area
-    density = solid + (1 - solid) * optimum.layout.density
-    stresses = elasticity.von_mises(optimum.state).max(axis=0)
-    return LaminateRefinement(tree, density, stresses, cells, compliance, converged)
+    density = (solid + (1 - solid) * optimum.layout.density)[fold.source]
+    stresses = elasticity.von_mises(optimum.state).max(axis=0)[fold.source]
+    return LaminateRefinement(fold.whole, density, stresses, cells, compliance, converged)
 
 
 def _indicator(elasticity: Elasticity, optimum: Optimum[Layout]) -> Floats:
     """The weighted residuals, and what one laminate a cell costs more than one a point."""
-    state, multiplier, lame = optimum.state, optimum.layout.multiplier, elasticity.problem.lame
+    state, multiplier, phases = optimum.state, optimum.layout.multiplier, elasticity.problem.phases
     smooth = patches.interpolate(elasticity.domain, state.displacement)
     edge, volume = discretisation_terms(elasticity, state, smooth)
-    by_cell = least_cost(elasticity.free.moments(state.stress), multiplier, lame)
+    by_cell = least_cost(elasticity.free.moments(state.stress), multiplier, *phases)
     samples = elasticity.free.samples()
-    by_point = least_cost(samples.moments(state.stress), multiplier, lame)
+    by_point = least_cost(samples.moments(state.stress), multiplier, *phases)
     excess = elasticity.free.area * by_cell - samples.integrate(by_point, len(by_cell))
     return abs(edge) + abs(volume) + abs(excess)

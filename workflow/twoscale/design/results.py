@@ -39,11 +39,23 @@ class Step:
 
 
 @dataclass(frozen=True)
+class ConvergedSweeps:
+    """For each rank-2 sweep from a `step`'s design, until they have `converged`: its compliance,
+    and the L² distance of its displacement from the last one's."""
+
+    step: int
+    compliance: Floats
+    distance: Floats
+    converged: bool
+
+
+@dataclass(frozen=True)
 class Refinement:
-    """Steps, and why no further one follows, if none does."""
+    """Steps, and why no further one follows, if none does. The paper's method has `sweeps`."""
 
     steps: tuple[Step, ...]
     stop_reason: str
+    sweeps: tuple[ConvergedSweeps, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,9 @@ from twoscale.micro.tensors import contract, isotropic
 from twoscale.optimize.alternation import Layout, Optimum
 from twoscale.problem.scaled import Floats, Ints
 
+# A root whose density differs by more from the sweeps' belongs to another branch.
+_DISTANT = 0.25
+
 
 class SweepRecord:
     """Keeps what the figure of the laminate sweeps' convergence needs."""
@@ -79,20 +82,21 @@ def _laminate_at_gauss_points(
 ) -> tuple[Floats, int]:
     """The laminate (cells, 9, 3, 3) for the interpolant's strain, and Newton's failures.
 
-    The sweeps' own tensor stays where Newton fails, in cut cells, and with several load cases,
-    for which the paper's equation has no counterpart.
+    The sweeps' own tensor stays where Newton finds no root nearby, in cut cells, and with several
+    load cases, for which the paper's equation has no counterpart.
     """
     stiffness = laminate.state.stiffness[:, None].repeat(9, axis=1)
     if len(smooth) > 1:
         return stiffness, 0
     full = elasticity.free.full
     strain = patches.strain_at(smooth, elasticity.tree.size, GAUSS_POINTS)[0, full]
-    roots, found = stiffness_for_strain(
+    roots, density, found = stiffness_for_strain(
         strain.reshape(-1, 3),
         laminate.state.stress[0, full].reshape(-1, 3),
         laminate.layout.multiplier,
-        elasticity.problem.lame,
+        *elasticity.problem.phases,
     )
+    found &= abs(density - laminate.layout.density[full].repeat(9)) <= _DISTANT
     chosen = np.where(found[:, None, None], roots, stiffness[full].reshape(-1, 3, 3))
     stiffness[full] = chosen.reshape(-1, 9, 3, 3)
     return stiffness, int(np.count_nonzero(~found))

@@ -22,7 +22,6 @@ from twoscale.micro.table import CellTable
 from twoscale.micro.tensors import contract
 from twoscale.optimize.laminates import optimise_finite_rank
 from twoscale.optimize.local_truss import minimise_cells
-from twoscale.optimize.trusses import width_logits
 from twoscale.problem.scaled import Floats, Ints
 
 # A coarse mesh says little about the optimum, and is cheap to refine this far.
@@ -45,7 +44,7 @@ def estimate_optimum(elasticity: Elasticity, stress: Floats, images: int = 1) ->
         stress = prolong(laminate.state.stress, tree, elasticity.tree)
     state, multiplier = laminate.state, laminate.layout.multiplier
     by_point = sum(
-        samples.weight @ least_cost(samples.moments(state.stress), multiplier, problem.lame)
+        samples.weight @ least_cost(samples.moments(state.stress), multiplier, *problem.phases)
         for samples in elasticity.free.samples().batches()
     )
     by_cell = elasticity.free.area @ _paid(state, elasticity, laminate.layout.density, multiplier)
@@ -60,14 +59,14 @@ def split_gap(
     They miss what is won as the stresses shift, so both are scaled to add up to the whole gap.
     """
     elasticity, state = verified.elasticity, verified.state
-    cells, lame = len(elasticity.tree), elasticity.problem.lame
+    cells, phases = len(elasticity.tree), elasticity.problem.phases
     truss, laminate = np.zeros(cells), np.zeros(cells)
     for samples in elasticity.free.samples().batches():
         moments = samples.moments(state.stress)
         truss += samples.integrate(
             _best_truss(verified, table, moments, multiplier, samples.cell), cells
         )
-        laminate += samples.integrate(least_cost(moments, multiplier, lame), cells)
+        laminate += samples.integrate(least_cost(moments, multiplier, *phases), cells)
     paid = elasticity.free.area * _paid(state, elasticity, verified.design.density, multiplier)
     maps = [
         collect(part, elasticity.tree, tree).clip(0) for part in (paid - truss, truss - laminate)
@@ -103,5 +102,5 @@ def _best_truss(
     verified: Verification, table: CellTable, moments: Floats, multiplier: float, cell: Ints
 ) -> Floats:
     design = verified.design
-    logits = width_logits(design.widths[cell])
-    return minimise_cells(table.patches, moments, multiplier, design.alpha[cell], logits).cost
+    logits = table.logits(design.widths[cell])
+    return minimise_cells(table, moments, multiplier, design.alpha[cell], logits).cost

@@ -22,8 +22,17 @@ class Indicators:
     sweep_distance: Floats
 
     @property
+    def discretisation(self) -> Floats:
+        return abs(self.edge) + abs(self.volume)
+
+    @property
     def total(self) -> Floats:
-        return abs(self.edge) + abs(self.volume) + abs(self.model)
+        return self.discretisation + abs(self.model)
+
+    @property
+    def signed(self) -> float:
+        """An estimate of J_L − J_S, the optimum less the design's compliance on its own mesh."""
+        return float((self.edge + self.volume + self.model).sum())
 
 
 @dataclass(frozen=True)

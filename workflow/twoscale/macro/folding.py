@@ -12,13 +12,14 @@ from twoscale.problem.scaled import Floats, Problem
 class Fold:
     """The least `problem` and `tree` that stand for the given ones, with so many `images`.
 
-    `source` is the image there of each cell of the `whole` tree.
+    `source` is the image there of each cell of the `whole` tree, mirrored in the `axes`.
     """
 
     def __init__(self, problem: Problem, tree: Quadtree, axes: tuple[int, ...] = (0, 1)) -> None:
         middle = Mirrors.about(problem.region, "").middle
         half = halved(problem, [n for n in axes if _is_mirrored(tree, Mirrors(middle, (n,)))])
         self.problem, self.images, self.whole = half.problem, half.images, tree
+        self.axes = half.mirrors.axes
         self._sides, self._parity = half.mirrors.sides(tree.centre), half.parity
         self.tree = tree.select(half.mirrors.holds(tree.centre))
         self.source = self.tree.locate(half.mirrors.folded(tree.centre))

@@ -11,10 +11,12 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.macro.clipping import THINNEST
 from twoscale.macro.meshing import FINEST_FEATURE_CELL, first_mesh, refine
-from twoscale.macro.quadtree import Quadtree
+from twoscale.macro.quadtree import MAX_LEVEL, Quadtree
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.plan import Plan
-from twoscale.problem.scaled import Problem, Support, lengths
+from twoscale.problem.scaled import Floats, Problem, Support, lengths
+
+_CRACK_LEVELS = 5
 
 
 def starting_mesh(problem: Problem, plan: Plan) -> Quadtree:
@@ -42,6 +44,20 @@ def graded_mesh(problem: Problem) -> Quadtree:
     return tree
 
 
+def graded_to_cracks(problem: Problem, tree: Quadtree) -> Quadtree:
+    """Where a support ends on an edge that goes on, the stress is a crack's. A uniform grid is too
+    stiff there by the order of h, while one material a cell makes it too soft by less. The sum of
+    the two changes direction, and fits no rate."""
+    ends = [_free_ends(problem, support) for support in problem.supports if not support.pinned]
+    tips = shapely.multipoints(np.concatenate([np.zeros((0, 2)), *ends]))
+    for _ in range(_CRACK_LEVELS):
+        marked = shapely.dwithin(tips, tree.squares(), THINNEST) & (tree.level < MAX_LEVEL)
+        if not marked.any():
+            break
+        tree = refine(tree, marked, problem.region)
+    return tree
+
+
 def _wanted_sizes(problem: Problem) -> Iterator[tuple[BaseGeometry, float]]:
     root = problem.cell_size
     forces = [load.segments for load in problem.loads]
@@ -52,21 +68,21 @@ def _wanted_sizes(problem: Problem) -> Iterator[tuple[BaseGeometry, float]]:
             continue
         if length < root - THINNEST:
             yield shapely.multilinestrings(support.segments), 0.35 * length
-        for end in _ends_within_cells(problem, support):
-            yield end, root / 8
+        ends = _free_ends(problem, support)
+        places = (ends - problem.grid_origin) / root
+        for end in ends[abs(places - np.rint(places)).max(axis=1) > 1e-6]:
+            yield shapely.Point(end), root / 8
     for segments in forces:
         if (length := float(lengths(segments).sum())) < root / 4 - THINNEST:
             yield shapely.multilinestrings(segments), 2 * length
 
 
-def _ends_within_cells(problem: Problem, support: Support) -> Iterator[BaseGeometry]:
-    """The ends that are on no corner of the root grid, and beyond which the domain goes on."""
+def _free_ends(problem: Problem, support: Support) -> Floats:
+    """Those beyond which the domain goes on."""
     ends, others = support.segments.reshape(-1, 2), support.segments[:, ::-1].reshape(-1, 2)
     onward = (ends - others) / lengths(support.segments).repeat(2)[:, None]
     step = problem.cell_size / 20
     beyond = shapely.points(ends + step * onward)
     free = ~shapely.dwithin(shapely.multilinestrings(support.segments), beyond, 0.9 * step)
     free &= shapely.dwithin(problem.region, beyond, step / 10)
-    places = (ends - problem.grid_origin) / problem.cell_size
-    free &= abs(places - np.rint(places)).max(axis=1) > 1e-6
-    yield from shapely.points(ends[free])
+    return ends[free]

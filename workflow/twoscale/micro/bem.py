@@ -5,6 +5,10 @@ forces cancel, so the constant in the logarithmic kernel drops out and no scale 
 The hole is free. By periodicity and symmetry, a stretch fixes the normal displacement of each
 truss's end and a shear fixes the tangential one; the other traction is zero. Tractions live on
 the ends alone, so they jump at the corners.
+
+A weak phase βA in the hole has the same kernel T, and U/β. Its own identity, times β, is added to
+the trusses'. The tractions on the interface then cancel, which leaves 1 − β of the double layer
+there, and no further unknowns but those on the weak phase's share of the cell's sides.
 """
 
 from dataclasses import dataclass
@@ -26,6 +30,32 @@ class CellSolution:
     displacements: np.ndarray
 
 
+@dataclass(frozen=True)
+class _End:
+    """A stretch of the side across this `axis`. For the traction at each of its `vertices`: the
+    `single` layer, and the `length` over which it adds to the force."""
+
+    axis: int
+    vertices: np.ndarray
+    single: np.ndarray
+    length: np.ndarray
+
+    @classmethod
+    def along(
+        cls, sources: np.ndarray, points: np.ndarray, vertices: np.ndarray, axis: int, lame: float
+    ) -> "_End":
+        length = np.convolve(abs(np.diff(points[vertices, 1 - axis])), [0.5, 0.5])
+        return cls(axis, vertices, single_layer(sources, points[vertices], lame), length)
+
+    def without_first(self) -> "_End":
+        """The traction jumps at the interface, whose vertex has no equation for a second one. So
+        it is constant on the first element."""
+        single, length = self.single[:, :, 1:], self.length[1:]
+        single[:, :, 0] += self.single[:, :, 0]
+        length[0] += self.length[0]
+        return _End(self.axis, self.vertices[1:], single, length)
+
+
 def _fold(layer: np.ndarray, shear: bool) -> np.ndarray:
     """Sum a layer (4n, 2, m, 2) over the mirror images, with the signs of the load's symmetry."""
     signs = _MIRRORS[:, ::-1] if shear else _MIRRORS
@@ -33,12 +63,26 @@ def _fold(layer: np.ndarray, shear: bool) -> np.ndarray:
     return np.einsum("ma,miak->iak", signs, images).reshape(-1, layer.shape[2], 2)
 
 
-def solve_cell(contour: Contour, lame: float) -> CellSolution:
-    """Solve for the unit strains ε11, ε22 and 2ε12, with λ = `lame` and μ = 1."""
-    vertices, n = contour.vertices, len(contour.vertices)
+def _layers(contour: Contour, lame: float, floor: float) -> tuple[np.ndarray, list[_End]]:
+    """The double layer of both phases, and each stretch of the cell's sides."""
+    vertices, numbers = contour.vertices, np.arange(len(contour.vertices))
     sources = (_MIRRORS[:, None] * vertices).reshape(-1, 2)
-    double = double_layer(sources, vertices, lame)
-    singles = [single_layer(sources, vertices[end], lame) for end in contour.ends]
+    double = np.zeros((len(sources), 2, len(vertices), 2))
+    for side, share in (*((e, 1) for e in contour.ends), *((e, 1 - floor) for e in contour.edges)):
+        double[:, :, side] += share * double_layer(sources, vertices[side], lame)
+    ends = []
+    for axis, end in enumerate(contour.ends):
+        ends.append(_End.along(sources, vertices, numbers[end], axis, lame))
+    for axis, weak in enumerate(contour.weak_ends):
+        onward = weak[::-1] if axis else weak
+        double[:, :, onward] += floor * double_layer(sources, vertices[onward], lame)
+        ends.append(_End.along(sources, vertices, weak, axis, lame).without_first())
+    return double, ends
+
+
+def solve_cell(contour: Contour, lame: float, floor: float = 0.0) -> CellSolution:
+    """Solve for the unit strains ε11, ε22 and 2ε12, with λ = `lame`, μ = 1 and β = `floor`."""
+    n, (double, ends) = len(contour.vertices), _layers(contour, lame, floor)
     # A translation makes no traction: that gives c and the principal value together.
     translation = (np.ones(n) @ double).reshape(4, n, 2, 2)
     own = np.arange(n)
@@ -48,23 +92,24 @@ def solve_cell(contour: Contour, lame: float) -> CellSolution:
     for shear, strains in ((False, slice(0, 2)), (True, slice(2, 3))):
         held = (1, 0) if shear else (0, 1)
         given = displacements[:, :, strains]
-        for axis, end in enumerate(contour.ends):
-            given[end, held[axis], 0 if shear else axis] = 0.25 if shear else 0.5
+        for end in ends:
+            given[end.vertices, held[end.axis], 0 if shear else end.axis] = 0.25 if shear else 0.5
         matrix = _fold(double, shear)
         load = -matrix.reshape(2 * n, 2 * n) @ given.reshape(2 * n, -1)
-        for end, component, single in zip(contour.ends, held, singles, strict=True):
-            matrix[:, end, component] = -_fold(single, shear)[:, :, component]
+        for end in ends:
+            component = held[end.axis]
+            matrix[:, end.vertices, component] = -_fold(end.single, shear)[:, :, component]
         matrix = matrix.reshape(2 * n, 2 * n)
         # On the axes one component is odd, hence zero, and its equation is empty.
-        for odd in (1 - held[0], 2 * n - 1 - held[1]):
+        for odd in (1 - held[0], 2 * contour.ends[1].stop - 1 - held[1]):
             matrix[odd], matrix[:, odd], load[odd] = 0, 0, 0
             matrix[odd, odd] = 1
         unknowns = np.linalg.solve(matrix, load).reshape(given.shape)
-        for axis, (end, component) in enumerate(zip(contour.ends, held, strict=True)):
-            along = vertices[end, 1 - axis] * (-1) ** axis
-            force = np.trapezoid(unknowns[end, component], along, axis=0)
-            stiffness[strains, strains] += 4 * np.outer(given[end.start, component], force)
-            unknowns[end, component] = 0
+        for end in ends:
+            place = end.vertices, held[end.axis]
+            force = end.length @ unknowns[place]
+            stiffness[strains, strains] += 4 * np.outer(given[place][0], force)
+            unknowns[place] = 0
         given += unknowns
     return CellSolution((stiffness + stiffness.T) / 2, displacements)
 

@@ -3,7 +3,8 @@
 In the plane, the stresses around free holes do not depend on the material (Cherkaev, Lurie and
 Milton 1992), so the cell's compliance is exactly S + H(δ1, δ2)/E, with the solid's compliance S and
 plane Young's modulus E. The BEM finds H on one benign material, and every other material, auxetic
-or incompressible, inherits its accuracy.
+or incompressible, inherits its accuracy. That does not hold with a weak phase in the hole, whose
+stiffness over the solid's is the `floor`: there H is solved for the material itself.
 """
 
 import numpy as np
@@ -14,24 +15,30 @@ from twoscale.micro.tensors import check_material, isotropic, plane_young, solid
 
 THINNEST = 0.005  # the dense system grows like 1/δ²
 THICKEST = 0.9999
+THINNEST_ON_FLOOR = 1e-5
 
 _SOLVED_LAME = 0.0
-_DENSITIES = (2, 3, 4)
+_DENSITIES, _DENSITIES_ON_FLOOR = (2, 3, 4), (1, 2, 3)
 _CORNER_EXPONENT = 0.544483737  # the least root of sin(3πx/2) = x: a free corner of 270°
 _ENTRIES = ([0, 1, 0, 2], [0, 1, 1, 2])
 
 
-def _check_widths(delta1: float, delta2: float) -> None:
+def _check_cell(delta1: float, delta2: float, floor: float) -> None:
+    if not 0 <= floor < 1:
+        raise ValueError(
+            f"floor = {floor} is impossible: it is a fraction of the thickness, from 0 to below 1"
+        )
+    thinnest = max(THINNEST - floor, THINNEST_ON_FLOOR)
     for name, width in (("delta1", delta1), ("delta2", delta2)):
         if not 0 < width < 1:
             raise ValueError(
                 f"{name} = {width} is impossible: a truss's width is a fraction of the cell, "
                 "above 0 and below 1"
             )
-        if not THINNEST <= width <= THICKEST:
+        if not thinnest <= width <= THICKEST:
             raise ValueError(
                 f"{name} = {width} is beyond the boundary mesh: "
-                f"widths from {THINNEST} to {THICKEST} can be solved"
+                f"widths from {thinnest:g} to {THICKEST} can be solved"
             )
 
 
@@ -41,30 +48,36 @@ def _limit(values: list[np.ndarray], densities: tuple[int, ...], orders: list[fl
     return np.tensordot(np.linalg.inv(powers)[0], values, axes=1)
 
 
-def hole_compliance(delta1: float, delta2: float) -> np.ndarray:
+def hole_compliance(
+    delta1: float, delta2: float, lame: float = _SOLVED_LAME, floor: float = 0.0
+) -> np.ndarray:
     """H (3, 3), extrapolated from three meshes."""
-    _check_widths(delta1, delta2)
-    meshes = [quarter_contour(delta1, delta2, density) for density in _DENSITIES]
-    values = [solve_cell(mesh, _SOLVED_LAME).stiffness for mesh in meshes]
-    added = np.linalg.inv(_limit(values, _DENSITIES, [2, 4])) - solid_compliance(_SOLVED_LAME)
-    return added * plane_young(_SOLVED_LAME)
+    _check_cell(delta1, delta2, floor)
+    lame, densities = (lame, _DENSITIES_ON_FLOOR) if floor else (_SOLVED_LAME, _DENSITIES)
+    meshes = [quarter_contour(delta1, delta2, density, floor) for density in densities]
+    values = [solve_cell(mesh, lame, floor).stiffness for mesh in meshes]
+    added = np.linalg.inv(_limit(values, densities, [2, 4])) - solid_compliance(lame)
+    return added * plane_young(lame)
 
 
-def cell_compliance(delta1: float, delta2: float, lame: float) -> np.ndarray:
+def cell_compliance(delta1: float, delta2: float, lame: float, floor: float = 0.0) -> np.ndarray:
     """C*⁻¹ (3, 3) for μ = 1 and λ = `lame`."""
-    return solid_compliance(lame) + hole_compliance(delta1, delta2) / plane_young(lame)
+    added = hole_compliance(delta1, delta2, lame, floor)
+    return solid_compliance(lame) + added / plane_young(lame)
 
 
-def cell_stiffness(delta1: float, delta2: float, lam: float, mu: float) -> np.ndarray:
+def cell_stiffness(
+    delta1: float, delta2: float, lam: float, mu: float, floor: float = 0.0
+) -> np.ndarray:
     """(C1111, C2222, C1122, C1212) of the cell with trusses of width δ1 along y and δ2 along x."""
     check_material(lam, mu)
     if 1 in (delta1, delta2) and 0 < delta1 <= 1 and 0 < delta2 <= 1:  # no hole is left
         return mu * isotropic(lam / mu)[_ENTRIES]
-    return mu * np.linalg.inv(cell_compliance(delta1, delta2, lam / mu))[_ENTRIES]
+    return mu * np.linalg.inv(cell_compliance(delta1, delta2, lam / mu, floor))[_ENTRIES]
 
 
 def cell_sensitivity(delta1: float, delta2: float, lam: float, mu: float) -> np.ndarray:
-    """The derivative (4, 2) of `cell_stiffness` by (δ1, δ2), from the stress along the hole."""
+    """The derivative (4, 2) of `cell_stiffness` by (δ1, δ2), from the stress along a void hole."""
     check_material(lam, mu)
     lame = lam / mu
     stiffness = np.linalg.inv(cell_compliance(delta1, delta2, lame))

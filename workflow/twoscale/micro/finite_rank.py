@@ -14,20 +14,20 @@ where the one multiplier a makes T00 = T11 + T22. For a single stress the least 
 import numba
 import numpy as np
 
-from twoscale.micro.tensors import contract, isotropic, plane_young
+from twoscale.micro import two_phase
+from twoscale.micro.tensors import ORTHONORMAL, contract, isotropic, plane_young
 from twoscale.problem.scaled import Floats
 
 LEAST_DENSITY = 1e-4
 # Keeps T invertible under a single stress. It raises tr(T⁻¹M) by at most about 3·√ of itself.
 _ISOTROPIC_SHARE = 1e-8
-_ORTHONORMAL = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) / np.sqrt(2)
 _FACTORS = np.exp(16 / 2 ** np.arange(10))
 _kernel = numba.njit(cache=True, error_model="numpy")
 
 
 def optimal_layers(moments: Floats) -> tuple[Floats, Floats]:
     """The best T (n, 3, 3) for Voigt moments M (n, 3, 3), and the load √tr(T⁻¹M) (n,)."""
-    m = moments.reshape(-1, 9) @ np.kron(_ORTHONORMAL, _ORTHONORMAL).T
+    m = moments.reshape(-1, 9) @ np.kron(ORTHONORMAL, ORTHONORMAL).T
     layers, load = np.empty((len(m), 3, 3)), np.empty(len(m))
     _fill_layers(m.reshape(-1, 3, 3), layers, load)
     return layers, load
@@ -99,7 +99,7 @@ def density(load: Floats, multiplier: float, lame: float) -> Floats:
 
 def stiffness(layers: Floats, theta: Floats, lame: float) -> Floats:
     """C = S⁻¹ (n, 3, 3) in Voigt form."""
-    to_voigt = np.linalg.inv(_ORTHONORMAL)
+    to_voigt = np.linalg.inv(ORTHONORMAL)
     voigt = (layers.reshape(-1, 9) @ np.kron(to_voigt, to_voigt).T).reshape(-1, 3, 3)
     softening = (1 - theta) / (theta * plane_young(lame))
     scaled = (voigt.reshape(-1, 3) @ np.linalg.inv(isotropic(lame))).reshape(-1, 3, 3)
@@ -108,13 +108,20 @@ def stiffness(layers: Floats, theta: Floats, lame: float) -> Floats:
     return (result + result.swapaxes(1, 2)) / 2
 
 
-def least_cost(moments: Floats, multiplier: float, lame: float) -> Floats:
+def least_cost(moments: Floats, multiplier: float, lame: float, floor: float = 0.0) -> Floats:
     """F(M) = min of tr(S M) + ℓθ over all laminates, and so over all microstructures (n,)."""
     # For a single stress the load is |σ1| + |σ2|, in closed form.
     squared_sum = moments[:, 0, 0] + moments[:, 1, 1] + 2 * moments[:, 0, 1]
     squared_difference = squared_sum - 4 * moments[:, 0, 1] + 4 * moments[:, 2, 2]
-    load = np.sqrt(np.maximum(squared_sum, squared_difference))
     several = contract(moments, moments) < np.trace(moments, axis1=1, axis2=2) ** 2 * (1 - 1e-12)
-    load[several] = optimal_layers(moments[several])[1]
-    theta = np.minimum(load / np.sqrt(plane_young(lame) * multiplier), 1)
-    return contract(np.linalg.inv(isotropic(lame)), moments) + multiplier * theta * (2 - theta)
+    if floor:
+        halves = abs(squared_sum) / 2, abs(squared_difference) / 2
+        cost = two_phase.best_for_stress(*halves, multiplier, lame, floor)[1]
+        pole = two_phase.best_for_moments(moments[several], multiplier, lame, floor)[1]
+        cost[several] = pole.cost(pole.density(multiplier), multiplier)
+    else:
+        load = np.sqrt(np.maximum(squared_sum, squared_difference))
+        load[several] = optimal_layers(moments[several])[1]
+        theta = np.minimum(load / np.sqrt(plane_young(lame) * multiplier), 1)
+        cost = multiplier * theta * (2 - theta)
+    return contract(np.linalg.inv(isotropic(lame)), moments) + cost

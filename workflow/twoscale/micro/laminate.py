@@ -1,7 +1,8 @@
-"""The paper's rank-2 laminate of solid and void, optimal for one stress."""
+"""The paper's rank-2 laminate of solid and void, or a `floor`, optimal for one stress."""
 
 import numpy as np
 
+from twoscale.micro import two_phase
 from twoscale.micro.tensors import plane_young, principal, rotated, stress_rotation
 from twoscale.problem.scaled import Bools, Floats
 
@@ -12,14 +13,25 @@ _NEWTON_STEPS = 30
 _HALVINGS = 10
 
 
-def density(eigenvalues: Floats, multiplier: float, lame: float) -> Floats:
-    """θ = min(1, (|λ1| + |λ2|)/√(E·ℓ)) for principal stresses (..., 2)."""
+def density(eigenvalues: Floats, multiplier: float, lame: float, floor: float = 0.0) -> Floats:
+    """For principal stresses (n, 2). Beside void, θ = min(1, (|λ1| + |λ2|)/√(E·ℓ))."""
+    if floor:
+        squares = (eigenvalues @ [[1, 1], [1, -1]]).T ** 2 / 2
+        theta = two_phase.best_for_stress(squares[0], squares[1], multiplier, lame, floor)[0]
+        return np.maximum(theta, LEAST_SHARE)
     load = abs(eigenvalues).sum(axis=-1)
     return np.clip(load / np.sqrt(plane_young(lame) * multiplier), LEAST_SHARE, 1)
 
 
-def entries(eigenvalues: Floats, theta: Floats, lame: float, shear: float = LEAST_SHEAR) -> Floats:
-    """(C1111, C2222, C1122, C1212) as (..., 4), in the frame of the principal stresses."""
+def entries(
+    eigenvalues: Floats, theta: Floats, lame: float, floor: float = 0.0, shear: float = LEAST_SHEAR
+) -> Floats:
+    """(C1111, C2222, C1122, C1212) as (n, 4), in the frame of the principal stresses."""
+    if floor:
+        layers = two_phase.layers_along(eigenvalues, theta, lame, floor)
+        own = two_phase.stiffness(layers, theta, lame, floor)[:, [0, 1, 0, 2], [0, 1, 1, 2]]
+        own[:, 3] = np.maximum(own[:, 3], shear - LEAST_SHEAR)
+        return own
     size = abs(eigenvalues) + 1e-300
     m = np.clip(size[..., 1] / size.sum(axis=-1), LEAST_SHARE, 1 - LEAST_SHARE)
     kappa = lame + 1
@@ -38,19 +50,19 @@ def entries(eigenvalues: Floats, theta: Floats, lame: float, shear: float = LEAS
 
 
 def stiffness_for_strain(
-    strain: Floats, guess: Floats, multiplier: float, lame: float
-) -> tuple[Floats, Bools]:
+    strain: Floats, guess: Floats, multiplier: float, lame: float, floor: float = 0.0
+) -> tuple[Floats, Floats, Bools]:
     """The laminate (n, 3, 3) that is optimal for the stress it takes under `strain` (n, 3).
 
     This is the root of the paper's F(α, λ1, λ2). Its shear equation makes α the strain's own
     principal angle; damped Newton steps from the stress `guess` (n, 3) solve the other two.
-    Also returns where a root was found.
+    Also returns its density, and where a root was found.
     """
     alpha, stretch = principal(strain * [1, 1, 0.5])
     unit = np.sqrt(plane_young(lame) * multiplier)
 
     def residual(values: Floats, stretch: Floats) -> Floats:
-        c = entries(values, density(values, multiplier, lame), lame)
+        c = entries(values, density(values, multiplier, lame, floor), lame, floor)
         return c[:, :2] * stretch + c[:, 2:3] * stretch[:, ::-1] - values
 
     values = np.einsum("nij,nj->ni", stress_rotation(-alpha), guess)[:, :2]
@@ -83,4 +95,5 @@ def stiffness_for_strain(
             if not len(waiting := waiting[~better]):
                 break
         active = np.delete(active, waiting)
-    return rotated(entries(values, density(values, multiplier, lame), lame), alpha), found
+    theta = density(values, multiplier, lame, floor)
+    return rotated(entries(values, theta, lame, floor), alpha), theta, found

@@ -17,9 +17,10 @@ from twoscale.micro.tensors import check_material, plane_young, solid_compliance
 
 MIN_WIDTH = 0.01
 MAX_WIDTH = 0.99
-NODES = 25
+# A floor holds the thinnest trusses together, so they need waste next to no material.
+MIN_WIDTH_ON_FLOOR = 0.001
 
-_LOW, _HIGH = float(logit(MIN_WIDTH)), float(logit(MAX_WIDTH))
+HIGHEST = float(logit(MAX_WIDTH))
 _OVERSHOOT = 1e-4  # optimisers and difference quotients step just past their bounds
 _SWAPPED = [1, 0, 2, 3]
 _PROBES = 7
@@ -28,7 +29,7 @@ _LEAST_COUPLING = 1e-3
 
 @dataclass(frozen=True)
 class CellTable:
-    """C*(δ1, δ2) for μ = 1 and λ = `lame`.
+    """C*(δ1, δ2) for μ = 1 and λ = `lame`, from the `least` width on.
 
     `fields` (nodes, nodes, 4) holds the nodal values. `error` (4,) is the worst relative
     difference of (C1111, C2222, C1122, C1212) from the BEM, at centres of grid cells spread over
@@ -38,6 +39,17 @@ class CellTable:
     lame: float
     fields: np.ndarray
     error: np.ndarray
+    least: float = MIN_WIDTH
+
+    @property
+    def lowest(self) -> float:
+        return float(logit(self.least))
+
+    def clipped(self, widths: np.ndarray) -> np.ndarray:
+        return np.clip(widths, self.least, MAX_WIDTH)
+
+    def logits(self, widths: np.ndarray) -> np.ndarray:
+        return logit(self.clipped(widths))
 
     @cached_property
     def patches(self) -> np.ndarray:
@@ -56,7 +68,7 @@ class CellTable:
         """The derivative (n, 4, 2) of `stiffness` by the widths (n, 2)."""
         widths = np.asarray(widths, dtype=float)
         patches, powers = self._locate(widths)
-        rate = (len(self.fields) - 1) / (_HIGH - _LOW) / (widths * (1 - widths))
+        rate = (len(self.fields) - 1) / (HIGHEST - self.lowest) / (widths * (1 - widths))
         slopes = np.roll(powers, 1, axis=2) * np.arange(4) * rate[:, :, None]
         fields = _evaluate(patches, powers[:, 0], powers[:, 1])
         by_first = _evaluate(patches, slopes[:, 0], powers[:, 1])
@@ -66,13 +78,13 @@ class CellTable:
     def _locate(self, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point's patch (n, 4, 4, 4), and the powers (n, 2, 4) of its local coordinates."""
         widths = np.asarray(widths, dtype=float)
-        inside = (widths >= MIN_WIDTH - _OVERSHOOT) & (widths <= MAX_WIDTH + _OVERSHOOT)
+        inside = (widths >= self.least - _OVERSHOOT) & (widths <= MAX_WIDTH + _OVERSHOOT)
         if not inside.all():
             raise ValueError(
-                f"the width {widths[~inside][0]} is outside the table, [{MIN_WIDTH}, {MAX_WIDTH}]"
+                f"the width {widths[~inside][0]} is outside the table, [{self.least}, {MAX_WIDTH}]"
             )
         intervals = len(self.fields) - 1
-        position = (logit(widths) - _LOW) / (_HIGH - _LOW) * intervals
+        position = (logit(widths) - self.lowest) / (HIGHEST - self.lowest) * intervals
         index = np.clip(position.astype(int), 0, intervals - 1)
         powers = np.vander((position - index).ravel(), 4, increasing=True).reshape(-1, 2, 4)
         return self.patches[index[:, 0], index[:, 1]], powers
@@ -115,30 +127,39 @@ def relative_error(entries: np.ndarray, exact: np.ndarray) -> np.ndarray:
     return np.abs(entries - exact) / size
 
 
-def sample_widths(nodes: int) -> np.ndarray:
+def least_width(floor: float) -> float:
+    return MIN_WIDTH_ON_FLOOR if floor else MIN_WIDTH
+
+
+def sample_widths(nodes: int, floor: float = 0.0) -> np.ndarray:
     """(n, 2): half of the grid, since swapping the widths swaps the axes; then probes between."""
     centres = np.unique(np.linspace(0, nodes - 2, _PROBES).round()) + 0.5
     probes = np.array(list(combinations_with_replacement(centres, 2)))
     positions = np.concatenate([np.column_stack(np.triu_indices(nodes)), probes])
-    return expit(_LOW + (_HIGH - _LOW) * positions / (nodes - 1))
+    lowest = float(logit(least_width(floor)))
+    return expit(lowest + (HIGHEST - lowest) * positions / (nodes - 1))
 
 
 @dataclass(frozen=True)
 class CellSamples:
     """The compliance (n, 3, 3) that the holes add at the `sample_widths`, times Young's modulus.
-    It is the same for every material."""
+    Without a `floor` it is the same for every material, and with one it is for this `lame`."""
 
     nodes: int
     added: np.ndarray
+    floor: float = 0.0
+    lame: float = 0.0
 
     def table(self, lame: float) -> CellTable:
         check_material(lame, 1.0)
+        if self.floor and lame != self.lame:
+            raise ValueError(f"these cells were solved for λ/μ = {self.lame}, not {lame}")
         solved = _fields(solid_compliance(lame) + self.added / plane_young(lame))
         first, second = np.triu_indices(self.nodes)
         fields = np.empty((self.nodes, self.nodes, 4))
         fields[first, second] = solved[: len(first)]
         fields[second, first] = solved[: len(first), _SWAPPED]
-        table = CellTable(float(lame), fields, np.full(4, np.nan))
-        probed = table.stiffness(sample_widths(self.nodes)[len(first) :])
+        table = CellTable(float(lame), fields, np.full(4, np.nan), least_width(self.floor))
+        probed = table.stiffness(sample_widths(self.nodes, self.floor)[len(first) :])
         error = relative_error(probed, _entries(solved[len(first) :])).max(axis=0)
         return replace(table, error=np.maximum(error, error[_SWAPPED]))

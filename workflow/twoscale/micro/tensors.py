@@ -59,6 +59,8 @@ def contract(first: Floats, second: Floats) -> Floats:
     return np.einsum("...ij,...ij->...", first, second)
 
 
+# From a Voigt stress to its trace and its two deviators, in an orthonormal basis.
+ORTHONORMAL = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) / np.sqrt(2)
 # σ_vM² = σ · VON_MISES σ, from the in-plane stresses.
 VON_MISES = np.array([[1, -0.5, 0], [-0.5, 1, 0], [0, 0, 3]])
 

@@ -4,6 +4,8 @@ No microstructure of density θ is stiffer than θA. So for any admissible u and
 
     J ≥ 2∫g·u − ∫_solid Aε:ε − ∫_free max(Aε:ε − ℓ, 0) − ℓ·V_free.
 
+With a floor β, that is (β + (1 − β)θ)A: the free part stores β∫Aε:ε, and 1 − β of its terms above.
+
 The best u solves the variable-thickness sheet. Any u gives a true bound, however coarse its
 mesh, provided that the integral of the maximum is never underestimated.
 """
@@ -48,18 +50,18 @@ def lower_bound(problem: Problem, max_cells: int) -> float:
 
 
 def _optimise_sheet(elasticity: Elasticity, stress: Floats) -> State:
-    solid = isotropic(elasticity.problem.lame)
+    solid, floor = isotropic(elasticity.problem.lame), elasticity.problem.floor
 
     def fit(stress: Floats, _: Layout | None) -> Layout:
         energy = abs(contract(np.linalg.inv(solid), elasticity.free.moments(stress)))
 
-        def thickness(multiplier: float) -> Floats:
-            return np.clip(np.sqrt(energy / multiplier), _LEAST_THICKNESS, 1)
+        def density(multiplier: float) -> Floats:
+            thickness = np.sqrt(energy / multiplier)
+            return np.clip((thickness - floor) / (1 - floor), _LEAST_THICKNESS, 1)
 
-        multiplier = multiplier_for_volume(elasticity, thickness, energy.mean())
-        return Layout(
-            thickness(multiplier)[:, None, None] * solid, thickness(multiplier), multiplier
-        )
+        multiplier = multiplier_for_volume(elasticity, density, energy.mean())
+        thickness = floor + (1 - floor) * density(multiplier)
+        return Layout(thickness[:, None, None] * solid, density(multiplier), multiplier)
 
     return alternate(elasticity, fit, fit(stress, None), tolerance=3e-5, limit=30).state
 
@@ -95,9 +97,11 @@ def bound_from(elasticity: Elasticity, state: State) -> tuple[float, Floats]:
     excess = (weights * np.maximum(coefficients - multiplier, 0)).sum(axis=1)
     in_solid = elasticity.energy(np.zeros_like(state.stiffness), state.strain).sum()
     in_layer = _energy_to_hold(elasticity, state)
-    stored = excess.sum() + multiplier * elasticity.free_volume + in_solid + in_layer.sum()
+    in_ribs, floor = excess.sum() + multiplier * elasticity.free_volume, elasticity.problem.floor
+    in_free = (1 - floor) * in_ribs + floor * (weights * coefficients).sum()
+    stored = in_free + in_solid + in_layer.sum()
     mean_excess = np.maximum((weights * (coefficients - multiplier)).sum(axis=1), 0)
-    return float(state.compliance**2 / stored), excess - mean_excess + in_layer
+    return float(state.compliance**2 / stored), (1 - floor) * (excess - mean_excess) + in_layer
 
 
 def _energy_to_hold(elasticity: Elasticity, state: State) -> Floats:

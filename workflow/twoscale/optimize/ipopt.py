@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logit
 
 from twoscale.macro.elasticity import Elasticity, State
-from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable
+from twoscale.micro.table import MAX_WIDTH, CellTable
 from twoscale.micro.tensors import contract, rotated, rotation_derivative
 from twoscale.optimize.results import Convergence, Design
 from twoscale.optimize.trusses import TrussFit
@@ -79,7 +79,7 @@ class TrussProgram:
 
     def cells(self, x: Floats) -> tuple[Floats, Floats]:
         parameters = x.reshape(-1, 3) / self.stretch[:, None]
-        return parameters[:, 0], np.clip(parameters[:, 1:], MIN_WIDTH, MAX_WIDTH)
+        return parameters[:, 0], self.table.clipped(parameters[:, 1:])
 
     def state(self, x: Floats) -> State:
         if self._solved is None or not np.array_equal(x, self._solved[0]):
@@ -137,16 +137,14 @@ def optimise_with_ipopt(
         n=3 * count,
         m=1,
         problem_obj=program,
-        lb=program.variables(-unbounded, MIN_WIDTH * ones),
+        lb=program.variables(-unbounded, table.least * ones),
         ub=program.variables(unbounded, MAX_WIDTH * ones),
         cl=[0],
         cu=[0],
     )
     for option, value in (_OPTIONS | {"max_iter": limit}).items():
         solver.add_option(option, value)
-    x, info = solver.solve(
-        program.variables(start.alpha, np.clip(start.widths, MIN_WIDTH, MAX_WIDTH))
-    )
+    x, info = solver.solve(program.variables(start.alpha, table.clipped(start.widths)))
     # An interrupted run may be off the volume, and would then not compare.
     alpha, widths = program.cells(x)
     fit = TrussFit(elasticity, table)

@@ -1,26 +1,51 @@
 """Optimal laminates on one mesh, with one tensor a cell."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count, islice
 
 import numpy as np
 
 from twoscale.macro.elasticity import Elasticity, State
-from twoscale.micro import finite_rank, laminate
-from twoscale.micro.tensors import principal, rotated
+from twoscale.micro import finite_rank, laminate, two_phase
+from twoscale.micro.tensors import contract, principal, rotated
 from twoscale.optimize.alternation import Layout, Optimum, alternate, loosen, multiplier_for_volume
 from twoscale.optimize.results import Convergence
 from twoscale.problem.scaled import Floats
 
+# A step swings if it undoes this share of the last one. Else its share grows by this factor.
+_SWING, _RECOVERY = 0.5, 1.05
 
-def fit_finite_rank(elasticity: Elasticity, moments: Floats) -> Layout:
+
+def fit_finite_rank(
+    elasticity: Elasticity, moments: Floats, before: Layout | None = None
+) -> Layout:
     """The laminates that are stiffest under each cell's mean Σ σ⊗σ (cells, 3, 3)."""
-    lame = elasticity.problem.lame
+    lame, floor = elasticity.problem.phases
+    if floor and before:
+        return _fit_two_phases(elasticity, moments, before.multiplier)
     layers, load = finite_rank.optimal_layers(moments)
     multiplier = multiplier_for_volume(
         elasticity, lambda price: finite_rank.density(load, price, lame), float(np.mean(load**2))
     )
+    if floor:
+        rough = multiplier * (1 - floor) / (1 + floor / elasticity.problem.volume_fraction) ** 2
+        return _fit_two_phases(elasticity, moments, rough)
     theta = finite_rank.density(load, multiplier, lame)
     return Layout(finite_rank.stiffness(layers, theta, lame), theta, multiplier)
+
+
+def _fit_two_phases(elasticity: Elasticity, moments: Floats, multiplier: float) -> Layout:
+    """The layers depend on ℓ, so they are found anew until that has settled."""
+    phases = elasticity.problem.phases
+    for _ in range(6):
+        layers, pole = two_phase.best_for_moments(moments, multiplier, *phases)
+        density = partial(pole.density, least=finite_rank.LEAST_DENSITY)
+        before, multiplier = multiplier, multiplier_for_volume(elasticity, density, multiplier)
+        if abs(multiplier / before - 1) < 0.02:
+            break
+    theta = density(multiplier)
+    return Layout(two_phase.stiffness(layers, theta, *phases), theta, multiplier)
 
 
 def optimise_finite_rank(
@@ -33,22 +58,39 @@ def optimise_finite_rank(
 ) -> Optimum[Layout]:
     """The best laminates of any rank, for any number of load cases, starting from a stress."""
 
-    def fit(stress: Floats, _: Layout | None) -> Layout:
-        return fit_finite_rank(elasticity, elasticity.free.moments(stress))
+    def fit(stress: Floats, before: Layout | None) -> Layout:
+        return fit_finite_rank(elasticity, elasticity.free.moments(stress), before)
 
     start = loosen(elasticity, fit, fit(stress, None), loosening, observe)
     return alternate(elasticity, fit, start, tolerance, limit, observe)
 
 
-def fit_rank_two(elasticity: Elasticity, stress: Floats, shear: float) -> Layout:
-    """The rank-2 laminates for each cell's mean stress (cells, 3)."""
-    lame = elasticity.problem.lame
-    alpha, values = principal(stress)
-    multiplier = multiplier_for_volume(
-        elasticity, lambda price: laminate.density(values, price, lame), float(np.mean(values**2))
-    )
-    theta = laminate.density(values, multiplier, lame)
-    return Layout(rotated(laminate.entries(values, theta, lame, shear), alpha), theta, multiplier)
+def rank_two_sweeps(
+    elasticity: Elasticity, stress: Floats, first_shear: float = laminate.LEAST_SHEAR
+) -> Iterator[tuple[Layout, State, bool]]:
+    """The paper's alternating algorithm for one load case, from mean stresses (cells, 3); and
+    whether the shear stiffness has fallen from `first_shear` to its least.
+
+    That fall keeps the angles from locking. The algorithm is no descent, and single cells would
+    swing for ever: by overshooting, or across the jump of the shear stiffness at θ = 1. So a cell
+    that swings back takes only a share of its next steps.
+    """
+    lame, floor = elasticity.problem.phases
+    share, before = np.ones(len(stress)), np.zeros((len(stress), 3, 3))
+    stiffness: Floats = before
+    for sweep in count():
+        shear = max(first_shear * 0.8**sweep, laminate.LEAST_SHEAR)
+        alpha, values = principal(stress)
+        density = partial(laminate.density, values, lame=lame, floor=floor)
+        multiplier = multiplier_for_volume(elasticity, density, float(np.mean(values**2)))
+        theta = density(multiplier)
+        step = rotated(laminate.entries(values, theta, lame, floor, shear), alpha) - stiffness
+        swings = contract(step, before) < -_SWING * contract(before, before)
+        share = np.where(swings, share / 2, np.minimum(_RECOVERY * share, 1))
+        stiffness, before = stiffness + share[:, None, None] * step, step * (sweep > 0)
+        state = elasticity.solve(stiffness)
+        stress = elasticity.free.mean(state.stress)[0]
+        yield Layout(stiffness, theta, multiplier), state, shear == laminate.LEAST_SHEAR
 
 
 def sweep_rank_two(
@@ -59,21 +101,14 @@ def sweep_rank_two(
     first_shear: float = laminate.LEAST_SHEAR,
     observe: Callable[[State], None] | None = None,
 ) -> Optimum[Layout]:
-    """The paper's alternating algorithm for one load case, from mean stresses (cells, 3).
-
-    The shear stiffness falls from `first_shear` to its floor, which keeps the angles from
-    locking. Stops when five sweeps at the floor differ by less than `tolerance` of themselves.
-    """
+    """Until five sweeps at the least shear stiffness differ by less than `tolerance` of
+    themselves."""
     history: list[float] = []
-    for sweep in range(limit):
-        shear = max(first_shear * 0.8**sweep, laminate.LEAST_SHEAR)
-        layout = fit_rank_two(elasticity, stress, shear)
-        state = elasticity.solve(layout.stiffness)
-        stress = elasticity.free.mean(state.stress)[0]
+    sweeps = islice(rank_two_sweeps(elasticity, stress, first_shear), limit)
+    for sweep, (layout, state, counts) in enumerate(sweeps):
         if observe:
             observe(state)
-        if shear == laminate.LEAST_SHEAR:
-            history.append(state.compliance)
+        history += [state.compliance] * counts
         if len(history) >= 5 and np.ptp(history[-5:]) < tolerance * history[-1]:
             return Optimum(layout, state, Convergence(True, "converged", sweep + 1))
     return Optimum(layout, state, Convergence(False, "iteration limit", limit))
@@ -83,6 +118,6 @@ def converge_laminate(elasticity: Elasticity, stress: Floats, method: str) -> Op
     """The method's optimal laminate, from a stress."""
     if method == "paper":
         mean = elasticity.free.mean(stress)[0]
-        return sweep_rank_two(elasticity, mean, 1e-5, 400, first_shear=0.1)
+        return sweep_rank_two(elasticity, mean, 2e-6, 1000, first_shear=0.1)
     loosening = 0.03 * 0.8 ** np.arange(20)
     return optimise_finite_rank(elasticity, stress, loosening, 2e-4, 300)

@@ -9,12 +9,10 @@ from dataclasses import dataclass
 
 import numba
 import numpy as np
-from scipy.special import logit
 
-from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH
+from twoscale.micro.table import HIGHEST, CellTable
 from twoscale.problem.scaled import Floats
 
-LOWEST, HIGHEST = float(logit(MIN_WIDTH)), float(logit(MAX_WIDTH))
 _MEAN_DEVIATOR = np.array([[0.5, 0.5, 0], [0.5, -0.5, 0], [0, 0, 1]])
 # No fastmath: with it, kernels round differently once they come from the cache.
 _kernel = numba.njit(cache=True, error_model="numpy")
@@ -31,7 +29,7 @@ class LocalOptima:
 
 
 def minimise_cells(
-    patches: Floats,
+    table: CellTable,
     moments: Floats,
     multiplier: float,
     alpha: Floats,
@@ -45,20 +43,20 @@ def minimise_cells(
     axes and tries the solid, since a cell has several local minima.
     """
     if bounds is None:
-        bounds = np.tile([[LOWEST], [HIGHEST]], (len(alpha), 1, 2))
+        bounds = np.tile([[table.lowest], [HIGHEST]], (len(alpha), 1, 2))
     scaled = moments.reshape(-1, 9) @ np.kron(_MEAN_DEVIATOR, _MEAN_DEVIATOR).T / multiplier
     cells = np.zeros((len(alpha), 6))
     cells[:, 0], cells[:, 1:3] = 2 * alpha, logits
-    _minimise_all(np.ascontiguousarray(patches), scaled, bounds, search, cells)
+    _minimise_all(table.patches, table.lowest, scaled, bounds, search, cells)
     return LocalOptima(cells[:, 0] / 2, cells[:, 1:3], cells[:, 3:5], multiplier * cells[:, 5])
 
 
 @_kernel
-def _compliance(patches: Floats, x: float, y: float, out: Floats) -> None:
+def _compliance(patches: Floats, lowest: float, x: float, y: float, out: Floats) -> None:
     """out[entry] = (S, S_x, S_y, S_xx, S_xy, S_yy) for the entries S11, S22, S12, S33."""
     count = patches.shape[0]
-    rate = count / (HIGHEST - LOWEST)
-    s, t = (x - LOWEST) * rate, (y - LOWEST) * rate
+    rate = count / (HIGHEST - lowest)
+    s, t = (x - lowest) * rate, (y - lowest) * rate
     i, j = min(max(int(s), 0), count - 1), min(max(int(t), 0), count - 1)
     s, t = s - i, t - j
     for field in range(4):
@@ -132,7 +130,9 @@ def _cost(m: Floats, s: Floats, cos: float, sin: float, x: float, y: float, out:
 
 
 @_kernel
-def _descend(patches: Floats, m: Floats, bounds: Floats, cell: Floats, work: Floats) -> None:
+def _descend(
+    patches: Floats, lowest: float, m: Floats, bounds: Floats, cell: Floats, work: Floats
+) -> None:
     """Improve cell = (2α, x, y, drift of x, drift of y, cost) in place."""
     s, c = work[:4], work[4]
     cos, sin = np.cos(cell[0]), np.sin(cell[0])
@@ -140,7 +140,7 @@ def _descend(patches: Floats, m: Floats, bounds: Floats, cell: Floats, work: Flo
     for _ in range(30):
         new_x = min(max(x + dx, bounds[0, 0]), bounds[1, 0])
         new_y = min(max(y + dy, bounds[0, 1]), bounds[1, 1])
-        _compliance(patches, new_x, new_y, s)
+        _compliance(patches, lowest, new_x, new_y, s)
         new_cos, new_sin = _turn(m, s, cos, sin)
         _cost(m, s, new_cos, new_sin, new_x, new_y, c)
         if c[0] > best:
@@ -163,13 +163,15 @@ def _descend(patches: Floats, m: Floats, bounds: Floats, cell: Floats, work: Flo
 
 
 @_kernel
-def _search(patches: Floats, m: Floats, bounds: Floats, cell: Floats, work: Floats) -> None:
+def _search(
+    patches: Floats, lowest: float, m: Floats, bounds: Floats, cell: Floats, work: Floats
+) -> None:
     """Replace the cell by the solid, or by the minimum nearest a laminate, if that costs less."""
     s, c, rival = work[:4], work[4], work[5]
     angle = np.arctan2(2 * m[5], m[4] - m[8]) / 2
     angle += np.pi * np.round((cell[0] - angle) / np.pi)
     cos, sin = np.cos(angle), np.sin(angle)
-    _compliance(patches, bounds[1, 0], bounds[1, 1], s)
+    _compliance(patches, lowest, bounds[1, 0], bounds[1, 1], s)
     _cost(m, s, cos, sin, bounds[1, 0], bounds[1, 1], c)
     if c[0] < cell[5]:
         cell[0], cell[1], cell[2] = angle, bounds[1, 0], bounds[1, 1]
@@ -182,7 +184,7 @@ def _search(patches: Floats, m: Floats, bounds: Floats, cell: Floats, work: Floa
         width = min(max(width, 0.01), 0.8)
         rival[1 + k] = np.log(width / (1 - width))
     if abs(rival[1] - cell[1]) + abs(rival[2] - cell[2]) > 1 or abs(angle - cell[0]) > 0.3:
-        _descend(patches, m, bounds, rival, work)
+        _descend(patches, lowest, m, bounds, rival, work)
         if rival[5] < cell[5] * (1 - 1e-6):
             for k in range(6):
                 cell[k] = rival[k]
@@ -196,11 +198,11 @@ def _softness(patches: Floats) -> float:
 
 @numba.njit(cache=True, parallel=True)
 def _minimise_all(
-    patches: Floats, moments: Floats, bounds: Floats, search: bool, cells: Floats
+    patches: Floats, lowest: float, moments: Floats, bounds: Floats, search: bool, cells: Floats
 ) -> None:
     for block in numba.prange(64):
         work = np.empty((6, 8))
         for cell in range(block * len(cells) // 64, (block + 1) * len(cells) // 64):
-            _descend(patches, moments[cell], bounds[cell], cells[cell], work)
+            _descend(patches, lowest, moments[cell], bounds[cell], cells[cell], work)
             if search:
-                _search(patches, moments[cell], bounds[cell], cells[cell], work)
+                _search(patches, lowest, moments[cell], bounds[cell], cells[cell], work)

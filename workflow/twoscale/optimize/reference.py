@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.folding import Fold
-from twoscale.macro.grading import graded_mesh
+from twoscale.macro.grading import graded_mesh, graded_to_cracks
 from twoscale.macro.meshing import refine_all
 from twoscale.macro.transfer import prolong
 from twoscale.optimize.laminates import converge_laminate
@@ -25,12 +25,12 @@ def laminate_on_grids(
     """
     tree, level, coarser = graded_mesh(problem), 0, None
     while True:
-        fold = Fold(problem, tree)
+        fold = Fold(problem, graded_to_cracks(problem, tree))
         elasticity = Elasticity(fold.problem, fold.tree)
         stress = prolong(*coarser, fold.tree) if coarser else elasticity.solve_solid().stress
         optimum = converge_laminate(elasticity, stress, method)
         compliance = fold.images * optimum.state.compliance
-        yield GridOptimum(level, len(tree), compliance, optimum.convergence)
+        yield GridOptimum(level, len(fold.whole), compliance, optimum.convergence)
         if len(tree) > max_cells:
             return
         tree, level = refine_all(tree, problem.region), level + 1

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from twoscale.macro.elasticity import Elasticity, State
 from twoscale.macro.folding import Fold
-from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable
+from twoscale.micro.table import MAX_WIDTH, CellTable
 from twoscale.micro.tensors import rotated
 from twoscale.optimize.alternation import Layout, Optimum, alternate, loosen
 from twoscale.optimize.laminates import fit_finite_rank
@@ -38,10 +38,10 @@ class TrussFit:
     def __init__(
         self, elasticity: Elasticity, table: CellTable, bounds: tuple[Floats, Floats] | None = None
     ) -> None:
-        self.elasticity, self.table, self.patches = elasticity, table, table.patches
+        self.elasticity, self.table = elasticity, table
         shape = (len(elasticity.tree), 2)
-        widths = [np.broadcast_to(bound, shape) for bound in bounds or (MIN_WIDTH, MAX_WIDTH)]
-        self.bounds = width_logits(np.stack(widths, axis=1))
+        widths = [np.broadcast_to(bound, shape) for bound in bounds or (table.least, MAX_WIDTH)]
+        self.bounds = table.logits(np.stack(widths, axis=1))
 
     def __call__(self, stress: Floats, layout: TrussLayout) -> TrussLayout:
         return self.to_moments(self.elasticity.free.moments(stress), layout)
@@ -51,7 +51,7 @@ class TrussFit:
         alpha, logits, multiplier = layout.alpha, layout.logits, layout.multiplier
         for attempt in range(12):
             cells = minimise_cells(
-                self.patches, moments, multiplier, alpha, logits, self.bounds, search=attempt == 0
+                self.table, moments, multiplier, alpha, logits, self.bounds, search=attempt == 0
             )
             change, logits = self._shift_to_volume(cells.logits, cells.drift, reach=1.0)
             alpha, multiplier = cells.alpha, multiplier * float(np.exp(change))
@@ -64,17 +64,20 @@ class TrussFit:
         moments = self.elasticity.free.moments(state.stress)
         rough = fit_finite_rank(self.elasticity, moments).multiplier
         return self.to_moments(
-            moments, self.layout(design.alpha, width_logits(design.widths), rough)
+            moments, self.layout(design.alpha, self.table.logits(design.widths), rough)
         )
 
     def layout(self, alpha: Floats, logits: Floats, multiplier: float) -> TrussLayout:
         """These cells, with all widths shifted alike if they miss the volume."""
         logits = self._shift_to_volume(logits, -np.ones_like(logits), reach=10.0)[1]
-        stiffness = rotated(self.table.stiffness(_widths(logits)), alpha)
+        stiffness = rotated(self.table.stiffness(self._widths(logits)), alpha)
         return TrussLayout(stiffness, _density(logits), multiplier, alpha, logits)
 
     def design(self, layout: TrussLayout) -> Design:
-        return finished_design(self.elasticity, layout.alpha, _widths(layout.logits))
+        return finished_design(self.elasticity, layout.alpha, self._widths(layout.logits))
+
+    def _widths(self, logits: Floats) -> Floats:
+        return self.table.clipped(expit(logits))
 
     def _shift_to_volume(self, logits: Floats, along: Floats, reach: float) -> tuple[float, Floats]:
         """Move by at most `reach` along a direction that takes material away."""
@@ -95,14 +98,6 @@ class TrussFit:
         return amount, moved(amount)
 
 
-def width_logits(widths: Floats) -> Floats:
-    return logit(np.clip(widths, MIN_WIDTH, MAX_WIDTH))
-
-
-def _widths(logits: Floats) -> Floats:
-    return np.clip(expit(logits), MIN_WIDTH, MAX_WIDTH)
-
-
 def finished_design(elasticity: Elasticity, alpha: Floats, widths: Floats) -> Design:
     """The one way to write these cells: |α| ≤ 45°, and widths of 1 in solid regions."""
     quarters = np.rint(alpha / (np.pi / 2))
@@ -117,7 +112,7 @@ def unfolded(design: Design, fold: Fold) -> Design:
 
 
 def design_stiffness(table: CellTable, design: Design) -> Floats:
-    return rotated(table.stiffness(np.clip(design.widths, MIN_WIDTH, MAX_WIDTH)), design.alpha)
+    return rotated(table.stiffness(table.clipped(design.widths)), design.alpha)
 
 
 def first_design(elasticity: Elasticity) -> Design:
@@ -144,7 +139,7 @@ def optimise_trusses(
     only the solves after those, which are of true designs.
     """
     fit = TrussFit(elasticity, table, bounds)
-    state = elasticity.solve(fit.layout(start.alpha, width_logits(start.widths), 1.0).stiffness)
+    state = elasticity.solve(fit.layout(start.alpha, table.logits(start.widths), 1.0).stiffness)
     improved = fit.improve(start, state)
     loosening = loosening[: limit // 2]
     loosened = loosen(elasticity, fit, improved, loosening)

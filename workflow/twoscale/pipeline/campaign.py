@@ -14,6 +14,7 @@ from typing import Any
 
 from twoscale.output.printed import Printed, read_printed
 from twoscale.pipeline import preflight
+from twoscale.pipeline.cell_cache import Cells
 from twoscale.pipeline.code_hash import code_hash, library_versions
 from twoscale.pipeline.config import Config, Entry
 from twoscale.pipeline.publishing import COMPARISONS, LIST, written
@@ -41,7 +42,7 @@ class Job:
 class Campaign:
     """`jobs` by their keys, `problems` by their files, and the job that fills each of `folders`.
 
-    `table` is the solved cells' file. `environment` is the conda file's content, if the jobs run
+    `tables` are the cells to solve. `environment` is the conda file's content, if the jobs run
     in that and not in this Python.
     """
 
@@ -53,7 +54,7 @@ class Campaign:
         self.folders: dict[str, Job] = {}
         scenarios = [read_scenario(base / e.file, e.overrides, e.name) for e in config.scenarios]
         check_distinct(scenarios)
-        self.table = ""
+        self.tables: dict[str, Cells] = {}
         self.skipped: list[str] = []
         self.results: dict[str, str] = {}
         self.sweeps: dict[str, list[str]] = {}
@@ -81,12 +82,14 @@ class Campaign:
             "problem": f"{self.work}/problem/{digest(scenario.problem)}.zip"
         }
         self.problems[str(problem["problem"])] = scenario.problem
-        self.table = add("tabulate_cell", {}, nodes=self.config.table_nodes)
+        to_solve = Cells.of(scenario.problem, self.config.table_nodes)
+        table = add("tabulate_cell", {}, cells=to_solve)
+        self.tables[table] = to_solve
         found: dict[str, Paths] = {"part": [], "laminate": []}
         bundles, ahead = [], []
         if request := told["request"]:
             units = scenario.units if request.limits else ""
-            start = problem | {"table": self.table}
+            start = problem | {"table": table}
             found["part"] = add("make_part", start, request=request, units=units)
             made = problem | {"part": found["part"]}
             about = {key: told[key] for key in ("name", "units", "request", "density", "strength")}
@@ -95,7 +98,7 @@ class Campaign:
             if request.lightest:
                 # All else is for the part's volume.
                 problem = {"problem": add("adopt_volume", made)}
-        start = problem | {"table": self.table}
+        start = problem | {"table": table}
         last = preflight.step_count(scenario, preflight.check_runnable(scenario))
         # The steps are kept under a name that leaves out how many are asked for.
         series = self._key("optimise_step", start, {"plan": plan})

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from twoscale.output.figures.settings import FigureSettings
+from twoscale.pipeline.cell_cache import TABLE_NODES
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.model import MAX_CELLS, MAX_STEPS
 from twoscale.problem.reading import merged
@@ -46,7 +47,9 @@ class Config(Section):
         Annotated[list[str], Field(min_length=1)],
     ] = Field({}, description="Plain names, each with the scenarios to show side by side.")
     output: str = Field("results", pattern=r"^[^{}]+$", description="A folder, without braces.")
-    table_nodes: Count = Field(25, ge=7, le=65, description="Widths a side of the cell table.")
+    table_nodes: Count = Field(
+        TABLE_NODES, ge=7, le=65, description="Widths a side of the cell table."
+    )
     reference_cells: Count = Field(
         REFERENCE_CELLS, ge=1, le=MAX_CELLS, description="The largest uniform grid of the laminate."
     )

@@ -6,7 +6,6 @@ import os
 import shutil
 from pathlib import Path
 
-from twoscale.pipeline import cell_cache
 from twoscale.pipeline.bundles import is_whole, unpacked
 from twoscale.pipeline.campaign import Campaign
 from twoscale.pipeline.publishing import EARLIER, is_published
@@ -43,8 +42,9 @@ class Folder:
             if not self._shows(name):
                 for receipt in (job.output, *job.inputs["ahead"]):
                     Path(receipt).unlink(missing_ok=True)
-        if campaign.table and not os.path.exists(campaign.table):
-            cell_cache.fetch(campaign.config.table_nodes, Path(campaign.table))
+        for path, cells in campaign.tables.items():
+            if not os.path.exists(path):
+                cells.fetch(Path(path))
 
     def claim(self, afresh: bool = False) -> None:
         """Lock the folder until this process ends. Snakemake's lock would outlive a SIGKILL.

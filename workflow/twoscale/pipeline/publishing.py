@@ -26,7 +26,8 @@ _OWN_NAMES = re.compile(
     r"|(overview|steps|volumes|tables/(gap|reference|indicators))\.(csv|md|tex)"
     r"|(convergence|volumes|figures/(problem|convergence|reference|sweeps|laminate|"
     r"part(_von_mises|_buckling)?|"
-    r"(microstructure|density|mesh|von_mises(_\d+)?|gap_(discretisation|model)|indicator)"
+    r"(microstructure|density|mesh|von_mises(_\d+)?|gap_(discretisation|model)|"
+    r"indicator(_discretisation)?)"
     r"(_by_step)?))\.(?P<format>png|pdf|svg))"
 )
 

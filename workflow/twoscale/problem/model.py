@@ -11,6 +11,8 @@ from twoscale.problem.validation import AnyCase, Count, Measured, Section, as_wo
 
 MAX_CELLS = 270_000
 MAX_STEPS = 60
+# As shares of the thickness.
+THINNEST_FLOOR, THICKEST_FLOOR = 0.005, 0.95
 
 Length = Annotated[float, Measured("length")]
 Size = Annotated[float, Measured("length", gt=0)]
@@ -120,6 +122,13 @@ class Material(Section):
     lam: Stress | None = Field(None, alias="lambda", description="Lamé's λ in the plane, above -μ.")
     mu: Modulus | None = Field(None, description="The shear modulus, above 0.")
     thickness: Size = Field(1.0, description="The plate's thickness, above 0.")
+    floor: Annotated[float, Measured("length", ge=0)] = Field(
+        0.0, description="The thickness that is left in the pockets. With 0 they go through."
+    )
+    pockets: Annotated[Literal["both_sides", "one_side"], AnyCase] = Field(
+        "both_sides",
+        description="With `both_sides` the floor is in the middle. From `one_side` the part bends.",
+    )
     density: Annotated[float, Measured("density", gt=0)] | None = Field(
         None, description="Mass per volume, such as `7850 kg/m3`."
     )
@@ -150,6 +159,25 @@ class Material(Section):
         if (self.poisson, self.model) == (0.5, "plane_strain") or not -0.999 < self.lame[0] < 1e4:
             remedy = "Keep λ/μ between -0.999 and 10,000; a Poisson ratio of 0.3 gives 0.86 or 1.5"
             raise ScenarioError(key, "no stable, compressible material has this value", remedy)
+        return self
+
+    @model_validator(mode="after")
+    def _has_room_for_its_floor(self) -> Self:
+        if self.floor and "thickness" not in self.model_fields_set:
+            raise ScenarioError("floor", "a floor needs the plate's `thickness`", "Add that")
+        if (
+            self.floor
+            and not THINNEST_FLOOR <= round(self.floor / self.thickness, 9) <= THICKEST_FLOOR
+        ):
+            least, most = THINNEST_FLOOR * self.thickness, THICKEST_FLOOR * self.thickness
+            cause = f"it is {self.floor:g}, in a plate that is {self.thickness:g} thick"
+            remedy = f"Give a thickness from {least:g} to {most:g}, or 0 for holes that go through"
+            raise ScenarioError("floor", cause, remedy)
+        if self.floor and self.model == "plane_strain":
+            cause = "a body in plane strain is no plate, and has no pockets"
+            raise ScenarioError("floor", cause, "Remove it, or `model`")
+        if self.pockets == "one_side" and not self.floor:
+            raise ScenarioError("pockets", "there is no floor", "Give `floor`, or remove this")
         return self
 
     @property
@@ -253,7 +281,9 @@ class Part(Section):
 
     min_width: Size = Field(description="No bar is thinner than this length.")
     min_hole: Size | None = Field(
-        None, description="Every hole holds a circle of this diameter. By default `min_width`."
+        None,
+        description="Every hole holds a circle of this diameter. With a floor it is the "
+        "cutter, which reaches all of each pocket. By default `min_width`.",
     )
     spacing: Size | None = Field(
         None, description="The distance between bars. By default it follows from `min_width`."
@@ -314,8 +344,9 @@ class ScenarioFile(DomainFile):
     material: Material = Field(description="Such as `{name: steel_s235, thickness: 5}`.")
     volume_fraction: Annotated[float, Measured("share", gt=0, lt=1)] | None = Field(
         None,
-        description="The share of the domain, after `remove`, to fill: between 0 and 1, or as "
-        "`50 %`. A list gives a run for each. With `limits`, leave it out for the lightest part.",
+        description="The share of the domain, after `remove`, that has the full thickness: between "
+        "0 and 1, or as `50 %`. A list gives a run for each. With "
+        " `limits`, leave it out for the lightest part.",
         json_schema_extra=_or_a_list,
     )
     supports: list[Support] = Field(

@@ -128,7 +128,9 @@ class Problem:
     `region` is the domain after `remove`; `solid` is the part of it that stays solid, and may be
     empty. Root cells have the side `cell_size` and a corner at `grid_origin`. `lame` is the
     plane λ/μ. The supports may leave a rigid motion free only if no load case drives it.
-    `holes` are the region's, and `arcs` the true curves for which its polygons stand.
+    `holes` are the region's, and `arcs` the true curves for which its polygons stand. What is not
+    full material keeps a `floor` of that share of the thickness, in the middle unless the pockets
+    are `one_sided`.
     """
 
     region: BaseGeometry
@@ -144,10 +146,20 @@ class Problem:
     scale: Scale = Scale()
     holes: tuple[Hole, ...] = ()
     arcs: tuple[Arc, ...] = ()
+    floor: float = 0.0
+    one_sided: bool = False
+
+    @property
+    def phases(self) -> tuple[float, float]:
+        return self.lame, self.floor
+
+    def bulk(self, share: float) -> float:
+        """The share of the solid plate's mass, if this share has the full thickness."""
+        return self.floor + (1 - self.floor) * share
 
     @property
     def volume(self) -> float:
-        """The area of material to be used, solid regions included."""
+        """The area that is to have the full thickness, solid regions included."""
         return self.volume_fraction * float(self.region.area)
 
 

@@ -93,6 +93,8 @@ def scaled_problem(scenario: model.ScenarioFile, bare: Problem) -> tuple[Problem
         case_names=names,
         case_weights=tuple(scenario.cases.get(name, 1.0) for name in names),
         scale=replace(scale, stress=stress),
+        floor=_rounded(scenario.material.floor / scale.thickness),
+        one_sided=scenario.material.pockets == "one_side",
     )
     return problem, grips
 

@@ -35,11 +35,16 @@ def step_row(step: Step, problem: Problem) -> dict[str, Any]:
         "optimiser_converged": bool(step.convergence.converged),
         "iterations": int(step.convergence.iterations),
         "newton_failures": int(eta.newton_failures),
+        "eta_signed": float(unit * eta.signed),
     }
 
 
 def step_columns(run: Run) -> Columns:
     rows = [step_row(step, run.problem) for step in run.steps]
+    for row in rows:
+        error = run.problem.scale.compliance * run.extrapolation.compliance - row["compliance"]
+        ratio = row["eta_signed"] / error if error else math.nan
+        row |= {"true_error": float(error), "eta_signed_ratio": float(ratio)}
     return {key: [row[key] for row in rows] for key in rows[0]}
 
 

@@ -8,7 +8,7 @@ from importlib import metadata
 
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.design.results import LaminateRefinement, Step
+from twoscale.design.results import ConvergedSweeps, LaminateRefinement, Step
 from twoscale.optimize.results import Extrapolation, GridOptimum
 from twoscale.part.profile import Profile
 from twoscale.part.results import PartCheck, PartFault, PartRequest
@@ -94,6 +94,7 @@ class Run(Designed, Proved):
     lower_bound: float
     stop_reason: str
     settings: str = ""
+    sweeps: tuple[ConvergedSweeps, ...] = ()
     laminate: LaminateRefinement | None = None
     warnings: tuple[str, ...] = ()
     versions: tuple[tuple[str, str], ...] = field(default_factory=installed_versions)

@@ -62,23 +62,31 @@ def reference_chart(run: Run, settings: FigureSettings) -> Plot:
 
 
 def sweep_chart(run: Run, settings: FigureSettings) -> Plot:
-    """How the laminate sweeps of each step's indicator approach their last one."""
-    scale = run.problem.scale
-    labels = ["|J − J of the last sweep|", "L² distance from the last displacement"]
+    """How the indicator's laminate sweeps approach the converged laminate, or else their last."""
+    scale, goal = run.problem.scale, "converged" if run.sweeps else "last"
+    labels = [f"|J − the {goal} J|", f"L² distance from the {goal} displacement"]
     figure, (left, right) = _chart(f"{run.name}: laminate sweeps", labels, settings, "sweep")
-    steps = [step for step in run.steps if len(step.indicators.sweep_compliance) > 1]
-    chosen = np.unique(np.linspace(0, len(steps) - 1, min(len(steps), 5)).round().astype(int))
+    series = [
+        (f"step {one.step}" + ", not converged" * (not one.converged), one.compliance, one.distance)
+        for one in run.sweeps
+    ] or [
+        (f"step {step.index}", step.indicators.sweep_compliance, step.indicators.sweep_distance)
+        for step in run.steps
+        if len(step.indicators.sweep_compliance) > 1
+    ]
+    chosen = np.unique(np.linspace(0, len(series) - 1, min(len(series), 5)).round().astype(int))
     for number, shade in zip(chosen, np.linspace(0.1, 0.85, len(chosen)), strict=True):
-        step, colour = steps[number], colormaps[settings.colormap](shade)
-        compliance, distance = step.indicators.sweep_compliance, step.indicators.sweep_distance
+        (label, compliance, distance), colour = series[number], colormaps[settings.colormap](shade)
         for axes, error in (
             (left, scale.compliance * abs(compliance - compliance[-1])),
             (right, scale.displacement * scale.length * distance),
         ):
-            sweeps = np.arange(1, len(error))
-            axes.plot(sweeps, _positive(error[:-1]), ".-", color=colour, label=f"step {step.index}")
+            sweeps, style = np.arange(1, len(error)), "-" if run.sweeps else ".-"
+            axes.plot(sweeps, _positive(error[:-1]), style, color=colour, label=label)
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    return _finished(figure, log_y=[left, right], log_x=False)
+    for axes in figure.axes if run.sweeps else ():
+        axes.axvline(run.plan.sweeps, color=INK, lw=1, ls="--", label=f"η takes {run.plan.sweeps}")
+    return _finished(figure, log_y=[left, right], log_x=bool(run.sweeps))
 
 
 def comparison_chart(

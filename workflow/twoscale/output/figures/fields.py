@@ -143,4 +143,11 @@ def fields(run: Designed, colormap: str) -> dict[str, Field]:
             log_scale,
             lambda step: scale.compliance * step.indicators.total,
         ),
+        "indicator_discretisation": cell_field(
+            "Edge and volume terms",
+            "The indicator without its model term: the residual of the displacement alone.",
+            "η edge + volume of each cell",
+            log_scale,
+            lambda step: scale.compliance * step.indicators.discretisation,
+        ),
     }

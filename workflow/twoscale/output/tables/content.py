@@ -20,7 +20,11 @@ _LABELS = {
     "eta_total": "η total",
     "J/2": "J/2",
     "cells": "cells",
+    "eta_signed": "η signed",
+    "true_error": "true error",
+    "eta_signed_ratio": "ratio",
 }
+_SIGNED = ("eta_signed", "true_error", "eta_signed_ratio")
 _IN_FULL = ("eta_edge", "eta_volume", "eta_model", "eta_total", "J/2", "cells")
 _IN_BRIEF = ("eta_discretisation", "eta_model", "J/2")
 _HALF = "J/2 is half the compliance on the design's own mesh."
@@ -91,7 +95,9 @@ def _indicator_table(run: Run, printed: Printed | None) -> Table:
         keys = _IN_FULL if any("eta_edge" in row for row in printed.values()) else _IN_BRIEF
         columns += _columns(_paper_rows(printed), keys, steps, "paper")
     title = f"{run.name}: the error indicator under {run.plan.strategy} refinement"
-    return Table(title, columns, _HALF + _PRINTED * bool(printed))
+    signed = " η signed estimates the true error, which is the laminate optimum less J."
+    columns += _columns(own, _SIGNED, steps)
+    return Table(title, columns, _HALF + signed + _PRINTED * bool(printed))
 
 
 def _gap_table(run: Run) -> Table:

@@ -4,7 +4,7 @@ import numpy as np
 
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.folding import Fold
-from twoscale.micro.table import MAX_WIDTH, MIN_WIDTH, CellTable
+from twoscale.micro.table import MAX_WIDTH, CellTable
 from twoscale.optimize.results import Design
 from twoscale.optimize.trusses import optimise_trusses, unfolded
 from twoscale.problem.scaled import Problem
@@ -19,8 +19,8 @@ def with_least_width(problem: Problem, table: CellTable, design: Design, least: 
     elasticity, design = Elasticity(fold.problem, fold.tree), design.on(fold.tree)
     void = design.widths.max(axis=1) < least / 2
     for _ in range(_ROUNDS):
-        lower = np.where(void, MIN_WIDTH, least)[:, None]
-        upper = np.where(void, MIN_WIDTH, MAX_WIDTH)[:, None]
+        lower = np.where(void, table.least, least)[:, None]
+        upper = np.where(void, table.least, MAX_WIDTH)[:, None]
         design, optimum = optimise_trusses(
             elasticity, table, design, (lower, upper), _SOLVES, loosening=np.zeros(0)
         )

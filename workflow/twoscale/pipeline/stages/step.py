@@ -6,6 +6,7 @@ from pathlib import Path
 
 from twoscale.design.loop import first_step, next_step
 from twoscale.design.results import Refinement, Step
+from twoscale.design.sweeps import converged_sweeps
 from twoscale.micro.table import CellTable
 from twoscale.pipeline.bundles import is_whole
 from twoscale.problem.plan import Plan
@@ -38,7 +39,8 @@ def optimise_steps(
         steps += taken.steps
         if taken.stop_reason:
             break
-    return Refinement(tuple(steps), taken.stop_reason or "steps")
+    sweeps = converged_sweeps(problem, table, steps) if plan.method == "paper" else ()
+    return Refinement(tuple(steps), taken.stop_reason or "steps", sweeps)
 
 
 def _take(problem: Problem, table: CellTable, plan: Plan, before: Step | None) -> Refinement:
