@@ -151,8 +151,8 @@ def _about_indicator(run: Run) -> Iterator[str]:
     if steps and run.plan.method == "paper":
         points = sum(step.indicators.newton_failures for step in run.steps)
         yield (
-            f"Newton's method found no laminate nearby at {points:,} points of {_listed('step', steps)}. "
-            "There the η indicators, and so the marking, use the laminate of the sweeps."
+            f"Newton's method found no laminate nearby at {points:,} points of "
+            f"{_listed('step', steps)}. There η, and so the marking, uses the sweeps' laminate."
         )
 
 
