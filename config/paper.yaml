@@ -1,10 +1,11 @@
-# The paper's method at the paper's depth. Its tables 1 and 2 are tables/indicators.* of the two
-# carrier plates, and its table 3 is comparisons/other_scenarios/steps.*.
+# The paper's method at the paper's depth. docs/results.md names the file for each of its tables
+# and figures.
 scenarios:
   - file: scenarios/carrier_plate.yaml
     overrides: {method: paper, refinement: {steps: 14}}
     published: {file: paper_tables.csv, scenario: carrier_plate}
-    laminate: {steps: 24, max_cells: 20000}
+    # At the share of 0.4, the mesh would pass 250,000 cells after 20 steps.
+    laminate: {steps: 24, max_cells: 100000, marking: 0.25}
   - file: scenarios/carrier_plate.yaml
     name: carrier_plate_uniform
     overrides: {method: paper, refinement: {strategy: uniform, steps: 4}}

@@ -15,10 +15,10 @@ from twoscale.optimize.alternation import Layout, Optimum
 from twoscale.optimize.laminates import converge_laminate
 from twoscale.problem.scaled import Floats, Problem
 
-_SHARE = 0.4
 
-
-def refine_laminate(problem: Problem, steps: int, max_cells: int) -> LaminateRefinement:
+def refine_laminate(
+    problem: Problem, steps: int, max_cells: int, marking: float = 0.4
+) -> LaminateRefinement:
     """Optimise the laminate and refine, `steps` times or until `max_cells` is in the way."""
     fold = Fold(problem, first_mesh(problem))
     elasticity = Elasticity(fold.problem, fold.tree)
@@ -31,7 +31,7 @@ def refine_laminate(problem: Problem, steps: int, max_cells: int) -> LaminateRef
         if step == steps:
             break
         urgency = _indicator(elasticity, optimum)[fold.source]
-        if not (marked := mark(problem, fold.whole, urgency, _SHARE, max_cells)).any():
+        if not (marked := mark(problem, fold.whole, urgency, marking, max_cells)).any():
             break
         finer = Fold(problem, refine(fold.whole, marked, problem.region), fold.axes)
         fold, stress = finer, prolong(optimum.state.stress, fold.tree, finer.tree)

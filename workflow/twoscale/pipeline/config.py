@@ -24,6 +24,7 @@ class Published(Section):
 class Laminate(Section):
     steps: Count = Field(ge=0, le=MAX_STEPS, description="Refinements of the laminate's mesh.")
     max_cells: Count = Field(20_000, ge=1, le=MAX_CELLS, description="Its largest mesh.")
+    marking: float = Field(0.4, gt=0, le=1, description="Dörfler's share.")
 
 
 class Entry(Section):
