@@ -107,7 +107,7 @@ def test_the_drawings_holes_come_back_as_its_circles(job, table, tmp_path):
     scenario = job(holes, loads=[pin], part={"min_width": 3})
     problem, request = scenario.problem, part_request(scenario)
     part = stage.make_part(problem, table, request)
-    write_part(part.profile, part.outline, problem.scale, tmp_path, "mm")
+    write_part(part.profile, part.outline, problem, tmp_path, "mm")
     rings = [line.get_points("xyb") for line in ezdxf.readfile(tmp_path / "part.dxf").modelspace()]
     for x, y, radius in holes:
         assert [(x + radius, y, -1), (x - radius, y, -1)] in rings

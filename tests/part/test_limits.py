@@ -72,7 +72,7 @@ def sized(table, tmp_path_factory):
                 part = make_part(problem, table, request)
             assert holds(problem, part.check, request.limits), part.error
             assert part.check.volume_fraction > part.bound.volume_fraction
-            write_part(part.profile, part.outline, problem.scale, folder, "mm")
+            write_part(part.profile, part.outline, problem, folder, "mm")
             found = {one.kind: one for one in findings(problem, part.check, request.limits)}
             made[name] = scenario, part, found, folder
         return made[name]

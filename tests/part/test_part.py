@@ -76,7 +76,7 @@ def assert_sound(scenario, table, width, folder, dxf_area):
     design, compliance = design_for(problem, table)
     request = PartRequest(width)
     part = stage.prove_part(problem, request, make_part(problem, table, design, request).profile)
-    write_part(part.profile, part.outline, scale, folder, "mm")
+    write_part(part.profile, part.outline, problem, folder, "mm")
 
     area = dxf_area(folder / "part.dxf")
     region = shapely.transform(problem.region, scale.to_user)

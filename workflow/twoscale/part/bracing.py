@@ -32,8 +32,8 @@ class Stalk:
 
 
 def stalks(demands: Demands, shape: BaseGeometry, thinner_than: float = STOUT) -> list[Stalk]:
-    """The smallest heads come first."""
-    if not demands.eyes:
+    """The smallest heads come first. A floor holds every eye."""
+    if not demands.eyes or demands.problem.floor:
         return []
     found = []
     chords = demands.necks(shape, thinner_than * demands.width)

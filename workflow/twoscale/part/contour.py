@@ -6,6 +6,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
+from twoscale.part.profile import nested_area
 from twoscale.problem.scaled import Floats, areas_only, rings_of
 
 
@@ -51,8 +52,7 @@ class Contour:
     def shape(self, points: Floats) -> BaseGeometry:
         """The area within the rings after they have moved to these points."""
         areas = shapely.buffer([shapely.Polygon(ring) for ring in self._rings(points)], 0)
-        shells, holes = areas[self._is_shell], areas[~self._is_shell]
-        return areas_only(shapely.union_all(shells).difference(shapely.union_all(holes)))
+        return areas_only(nested_area(areas, self._is_shell))
 
     def _rings(self, values: Floats) -> list[Floats]:
         return np.split(values, self._breaks)

@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.narrows import ACCURACY, narrows, stretches, thinnest_places
 from twoscale.part.results import PartError, PartRequest
+from twoscale.part.smooth.tracing import traced
 from twoscale.part.ties import Ties
 from twoscale.problem.drawing.curves import chord_error
 from twoscale.problem.errors import some
@@ -42,6 +43,8 @@ class Demands:
     The `eyes` have rims: the holes that are `used` by a support or load, and `idle` ones that are
     to stay. `webs` are the areas in which the domain itself is too thin for a bar. The outline
     keeps off the `avoided` points (n, 2) of the domain's edge, where stress would gather.
+
+    On a floor the outline is that of the ribs, which may be in any number of pieces.
     """
 
     def __init__(self, problem: Problem, request: PartRequest) -> None:
@@ -62,6 +65,8 @@ class Demands:
         self.mirrors = Mirrors.about(problem.region, request.symmetry)
         self.detail, self.chord_error = request.detail, request.chord_error
         self.fillet = _FILLET * min(self.width, self.hole)
+        # With a floor, a cutter as wide as the least hole makes the notches.
+        self.notch = 1.005 * self.hole / 2 if problem.floor else self.fillet
         self.slack = 2 * self.chord_error + chord_error(problem)
         reach, region = MARGIN * self.width, problem.region
         self.on_supports = self.held.buffer(1e-3 * self.width)
@@ -112,6 +117,12 @@ class Demands:
     def half(self) -> Half:
         """The problem on as little of the part as its mirrors and its loads allow."""
         return halved(self.problem, self.mirrors.axes)
+
+    @cached_property
+    def plate(self) -> tuple[Floats, ...]:
+        """The rings on which ribs stand, if there is a floor."""
+        problem = self.problem
+        return traced(problem.region, problem.arcs, self.chord_error).rings if problem.floor else ()
 
     @property
     def core(self) -> BaseGeometry:
@@ -168,6 +179,8 @@ class Demands:
 
     def least_area(self) -> float:
         """About the least that a part needs: what is kept, and bars to span and hold it."""
+        if self.problem.floor:
+            return float(self.kept.area)
         rings = shapely.get_exterior_ring(shapely.get_parts(self.kept))
         pieces = shapely.simplify(rings, self.width / 20, preserve_topology=False)
         points = shapely.get_coordinates(shapely.point_on_surface(pieces))

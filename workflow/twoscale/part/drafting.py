@@ -63,7 +63,8 @@ def finals(demands: Demands, draft: Draft, steps: int) -> Iterator[Draft]:
 
 def profile_of(demands: Demands, shape: BaseGeometry, arcs: Sequence[Arc] = ()) -> Profile:
     """With these arcs, and the domain's own."""
-    return traced(shape, [*demands.problem.arcs, *arcs], demands.chord_error)
+    rings = traced(shape, [*demands.problem.arcs, *arcs], demands.chord_error).rings
+    return Profile(rings, demands.plate)
 
 
 def _draft(

@@ -4,8 +4,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from twoscale.part.cutter import out_of_reach
 from twoscale.part.demands import Demands
 from twoscale.part.narrows import thinnest_places
+from twoscale.part.results import body_of
 from twoscale.problem.holes import holes_of
 from twoscale.problem.mirrors import Mirrors
 from twoscale.problem.scaled import Hole, lengths
@@ -44,10 +46,10 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     """Each demand that the outline misses, with where. The volume has no place."""
     problem, slack = demands.problem, demands.slack
     excess = shape.area / problem.volume - 1
-    pieces = shapely.get_parts(shape)
-    wanted = shapely.intersects(shapely.get_parts(problem.region), shape).sum()
+    pieces = shapely.get_parts(body := body_of(problem, shape))
+    wanted = shapely.intersects(shapely.get_parts(problem.region), body).sum()
     grown = shape.buffer(slack)
-    is_held = not problem.supports or grown.intersects(demands.held)
+    is_held = not problem.supports or problem.floor or grown.intersects(demands.held)
     eyes = shapely.MultiLineString([hole.area.exterior for hole in demands.eyes])
     necks = thinnest_places(shape, demands.necks(shape, demands.width), demands.width)
     radii = hole_radii(demands, made_holes(demands, shape), demands.hole / 2)
@@ -65,6 +67,8 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
         "a hole is smaller than min_hole": shapely.multipoints(
             shapely.get_point(radii[2 * shapely.length(radii) < demands.hole], 0)
         ),
+        "a pocket is too tight for a cutter of min_hole": problem.floor
+        and out_of_reach(demands, shape),
     }
     missed = {what: place for what, place in places.items() if place and not place.is_empty}
     if abs(excess) > VOLUME_TOLERANCE and not demands.request.lightest:

@@ -1,12 +1,13 @@
 """The outline as CAD has it: rings of lines and arcs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.problem.scaled import Floats, Ints, areas_only, rings_of
+from twoscale.problem.scaled import Bools, Floats, Ints, areas_only, rings_of
 
 _MOST_TURN = 0.25
 # A lesser kink is where two pieces of a drawn curve meet, and no corner.
@@ -16,9 +17,13 @@ SHARP = np.radians(6)
 @dataclass(frozen=True)
 class Profile:
     """Each ring (n, 3) has x, y and the bulge of the segment that starts there, as in DXF: the
-    tangent of a quarter of its turn to the left. The material is on the left."""
+    tangent of a quarter of its turn to the left. The material is on the left.
+
+    With a floor, the `rings` are the ribs', and stand on those of the `plate`.
+    """
 
     rings: tuple[Floats, ...]
+    plate: tuple[Floats, ...] = ()
 
     @classmethod
     def of_polygon(cls, shape: BaseGeometry) -> "Profile":
@@ -40,8 +45,23 @@ class Profile:
 
     def polygon(self, error: float) -> BaseGeometry:
         """The area, with chords that are at most this far from their arcs."""
-        rings = [shapely.linearrings(flattened(ring, error)) for ring in self.rings]
-        return areas_only(shapely.build_area(shapely.multilinestrings(rings)))
+        return enclosed([flattened(ring, error) for ring in self.rings])
+
+
+def enclosed(rings: Sequence[Floats]) -> BaseGeometry:
+    """The area within rings of points (n, 2)."""
+    lines = shapely.MultiLineString([shapely.linearrings(ring) for ring in rings])
+    return areas_only(shapely.build_area(lines))
+
+
+def nested_area(areas: np.ndarray, is_shell: Bools) -> BaseGeometry:
+    """The shells less the holes, which may overlap. A shell wholly within a hole is an island."""
+    shells, holes = shapely.union_all(areas[is_shell]), shapely.union_all(areas[~is_shell])
+    islands = areas[is_shell & shapely.contains_properly(holes, areas)]
+    if not len(islands):
+        return shells.difference(holes)
+    is_inner = shapely.covers(shapely.union_all(islands), areas)
+    return shells.difference(holes).union(nested_area(areas[is_inner], is_shell[is_inner]))
 
 
 def arc_points(ring: Floats, segment: np.ndarray, share: Floats | float) -> Floats:
@@ -96,7 +116,9 @@ class Curves:
         self.heading = self._chord / abs(self._chord) * np.exp(-0.5j * self.turn)
         self.before = np.argsort(after)
         self.kink = np.angle(self.heading / (self.heading * np.exp(1j * self.turn))[self.before])
-        self.sharp_corners = self.start[self.kink < -SHARP]
+        sharp = self.start[self.kink < -SHARP]
+        # A plate and its ribs can share one.
+        self.sharp_corners = sharp[np.sort(np.unique(sharp, axis=0, return_index=True)[1])]
 
         lines, self._owner = [], np.zeros(0, int)
         for number, ring in enumerate(rings):
@@ -113,20 +135,21 @@ class Curves:
         return self.start[segment] + np.column_stack([chord.real, chord.imag])
 
     def nearest(self, points: Floats) -> Floats:
-        return self._feet(points)[0]
+        return self.feet(points)[0]
 
     def places(self, points: Floats, reach: float) -> Floats:
         """Of the points within reach: a segment's number plus the share of the way along it."""
-        feet, places = self._feet(points)
+        feet, places = self.feet(points)
         return places[(np.hypot(*(feet - points).T) < reach) & (places < len(self.ring))]
 
     def in_notches(self, points: Floats, reach: float) -> Floats:
         """The feet of the points that are within reach of an arc that turns into the material."""
-        feet, places = self._feet(points)
+        feet, places = self.feet(points)
         segment = np.minimum(places.astype(int), len(self.ring) - 1)
         return feet[(np.hypot(*(feet - points).T) < reach) & (self.turn[segment] < 0)]
 
-    def _feet(self, points: Floats) -> tuple[Floats, Floats]:
+    def feet(self, points: Floats) -> tuple[Floats, Floats]:
+        """The nearest points on the curves, and their places."""
         segment = self._owner[self._search.nearest(shapely.points(points))]
         length, heading = self.length[segment], self.heading[segment]
         local = (points - self.start[segment]) @ [1, 1j] / heading

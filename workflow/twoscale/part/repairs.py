@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from twoscale.part.cutter import milled
 from twoscale.part.demands import Demands
 from twoscale.problem.scaled import areas_only
 
@@ -26,11 +27,16 @@ def repair(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     webs = demands.webs
     webs = webs[shapely.area(shapely.intersection(webs, shape)) > 0.7 * shapely.area(webs)]
     shape = shapely.union_all([rounded, demands.kept, *webs]).intersection(region)
+    if demands.problem.floor:
+        shape = _with_nooks_filled(demands, shape)
     return _with_small_holes_filled(demands, joined(demands, areas_only(shape, 1e-3 * width**2)))
 
 
 def joined(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
-    """In each piece of the domain, tie what must stay to the main body, and drop the rest."""
+    """In each piece of the domain, tie what must stay to the main body, and drop the rest. A
+    floor joins all."""
+    if demands.problem.floor:
+        return shape
     pieces, bodies = shapely.get_parts(shape), []
     for domain in shapely.get_parts(demands.problem.region):
         own = pieces[shapely.intersects(domain, shapely.point_on_surface(pieces))]
@@ -52,6 +58,8 @@ def without_toes(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
 
 def without_stubs(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     """Cut off what juts into one void, and leads to no load, support or other bar."""
+    if demands.problem.floor:
+        return shape
     width = demands.width
     voids = shapely.get_parts(areas_only(demands.problem.region.difference(shape)))
     closed = [areas_only(void.buffer(1.25 * width).buffer(-1.25 * width)) for void in voids]
@@ -78,6 +86,15 @@ def with_eyes_filleted(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     )
     fillets = shapely.buffer(nooks[np.unique(near[1])], radius / 25, quad_segs=1)
     return repair(demands, shapely.union_all([shape, *fillets]))
+
+
+def _with_nooks_filled(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
+    """Those that the cutter does not reach."""
+    diameter = 1.03 * demands.hole
+    nooks = milled(shape, diameter).difference(shape.buffer(diameter / 400, quad_segs=1))
+    nooks = areas_only(nooks, 1e-4 * diameter**2).buffer(diameter / 250, quad_segs=1)
+    filled = shape.union(nooks).simplify(demands.width / 400)
+    return filled.union(demands.kept).intersection(demands.problem.region)
 
 
 def _with_small_holes_filled(demands: Demands, shape: BaseGeometry) -> BaseGeometry:

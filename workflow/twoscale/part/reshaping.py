@@ -1,8 +1,8 @@
 """Improve an outline on the single scale.
 
-Moving the free outline outward by d changes the compliance by −∫ e·d, with e = A⁻¹σ:σ. So each
-point moves with √(e/ℓ) − 1, which would give a lone bar its best width in one step; ℓ follows
-from the volume. No bar shrinks below the least width, and one that starves there is cut out.
+Moving the free outline outward by d changes the compliance by −∫ e·d, with e = A⁻¹σ:σ beside void.
+So each point moves with √(e/ℓ) − 1, which would give a lone bar its best width in one step; ℓ
+follows from the volume. No bar shrinks below the least width, and one that starves is cut out.
 """
 
 import numpy as np
@@ -126,7 +126,7 @@ class _Move:
         self.stride = boldness * _DAMPING * contour.smoothed(self.half_width, 1.5)
         self.load: Floats = np.ones(len(points))
         if solid:
-            load = np.sqrt(solid.energy(points - 0.1 * width * normal))
+            load = np.sqrt(solid.gain(points - 0.1 * width * normal, points + 0.1 * width * normal))
             # A thick member moves further, so it needs a smoother load.
             thick = np.clip(self.half_width / (2 * width) - 1, 0, 1)
             self.load = thick * contour.smoothed(load, 4) + (1 - thick) * contour.smoothed(

@@ -6,10 +6,15 @@ from typing import Literal
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.profile import Profile
-from twoscale.problem.scaled import Floats, Hole, Ints
+from twoscale.problem.scaled import Floats, Hole, Ints, Problem
 
 # However wide the bars, the outline is as fine as for this share of the longest side.
 _COARSEST_DETAIL = 0.02
+
+
+def body_of(problem: Problem, outline: BaseGeometry) -> BaseGeometry:
+    """Where the part has any material."""
+    return problem.region if problem.floor else outline
 
 
 class PartError(ValueError):
@@ -138,6 +143,16 @@ class Strength:
 
 
 @dataclass(frozen=True)
+class Pockets:
+    """Their number, and what it costs to cut them from one side and not from both, in the worst
+    case: the share by which the compliance rises, and the most that the part moves sideways."""
+
+    count: int
+    one_side_softening: float
+    one_side_warp: float
+
+
+@dataclass(frozen=True)
 class PartCheck:
     """An outline solved as plain solid material.
 
@@ -146,7 +161,8 @@ class PartCheck:
     (n, 2) and `triangles` (m, 3). `remarks` name every demand that the outline misses,
     and `lost_holes` are the domain's holes that it does not enclose. `warnings` are doubts.
     `symmetry` names the coordinates in which the outline mirrors itself. Older results lack it,
-    and the `strength`.
+    and the `strength`. With `pockets` the outline and the volume are the ribs', while `pieces` and
+    `holes` are the plate's.
     """
 
     compliance: float
@@ -166,6 +182,7 @@ class PartCheck:
     warnings: tuple[str, ...] = ()
     symmetry: str | None = None
     strength: Strength | None = None
+    pockets: Pockets | None = None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
 from twoscale.part.proof.elements import Elements
-from twoscale.part.proof.meshing import mesh_outline
+from twoscale.part.proof.meshing import mesh_outline, mesh_ribs
 from twoscale.part.proof.solid import Solid
 from twoscale.problem.mirrors import Mirrors
 from twoscale.problem.scaled import Floats
@@ -21,6 +21,9 @@ class Rough:
     def energy(self, points: Floats) -> Floats:
         return self._solid.energy(self._half.mirrors.folded(points))
 
+    def gain(self, inner: Floats, outer: Floats) -> Floats:
+        return self._solid.gain(*map(self._half.mirrors.folded, (inner, outer)))
+
 
 def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
     """All of it, as buckling needs."""
@@ -29,5 +32,8 @@ def solve_roughly(demands: Demands, shape: BaseGeometry) -> Solid:
 
 def _mesh(demands: Demands, shape: BaseGeometry, mirrors: Mirrors) -> Elements:
     size = min(2 * demands.width, 0.02)
+    if demands.problem.floor:
+        plate = mirrors.half(demands.problem.region)
+        return mesh_ribs(demands.problem, plate, mirrors.half(shape), size)
     # A drawn arc's many sides would make most of the mesh. The part's own arcs have few already.
     return mesh_outline(demands.problem, mirrors.half(shape).simplify(size / 200), size)

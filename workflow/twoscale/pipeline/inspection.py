@@ -149,17 +149,21 @@ def _material(scenario: Scenario) -> Iterator[str]:
         facts.append(f"yield {_amount(material.strength, 'stress', units)}")
     yield f"material: {', '.join(facts)}"
     yield f"thickness: {_amount(material.thickness, 'length', units)}"
+    if material.floor:
+        sides = material.pockets.replace("_", " ")
+        yield f"floor: {_amount(material.floor, 'length', units)}, with pockets from {sides}"
     if scenario.settings.volume_fraction is None:
         yield "volume: the least that meets the limits"
         return
     for problem in (one.problem for one in scenario.sweep or [scenario]):
-        volume = problem.volume * problem.scale.length**2 * material.thickness
+        volume = problem.material(problem.volume_fraction)
         mass = (
             f", mass {volume * material.density:.4g}{' kg' * bool(units)}"
             if material.density
             else ""
         )
         share = f"{100 * problem.volume_fraction:.4g} % of the domain"
+        share += " at the full thickness" * bool(material.floor)
         yield f"volume: {volume:.6g}{f' {units}³' * bool(units)}, {share}{mass}"
 
 

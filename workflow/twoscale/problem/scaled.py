@@ -5,7 +5,7 @@ and the largest load case has ∫|g| = 1. No tolerance or regularisation then de
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 import shapely
@@ -17,6 +17,7 @@ from twoscale.problem.errors import point_text
 Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Amount = TypeVar("Amount", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -153,8 +154,12 @@ class Problem:
     def phases(self) -> tuple[float, float]:
         return self.lame, self.floor
 
-    def bulk(self, share: float) -> float:
-        """The share of the solid plate's mass, if this share has the full thickness."""
+    def material(self, share: float) -> float:
+        """The volume in the user's units, if this share has the full thickness."""
+        return self.bulk(share) * self.region.area * self.scale.length**2 * self.scale.thickness
+
+    def bulk(self, share: Amount) -> Amount:
+        """The mean thickness over the full one, if this share has the full one."""
         return self.floor + (1 - self.floor) * share
 
     @property

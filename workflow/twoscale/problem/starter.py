@@ -32,7 +32,7 @@ domain:
 {pieces}  # solid: [{{rim: {width}}}]  # keeps the whole outline
 
 {materials}
-material: {{name: steel_s235, thickness: {thickness} {units}}}
+material: {{name: steel_s235, thickness: {thickness} {units}}}  # add `floor` for pockets
 
 volume_fraction: 50 %  # of the domain; or give only limits, for the lightest part that meets them
 # limits: {{stress: 160 MPa, deflection: 0.5 mm, buckling: 3}}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from twoscale.part.holding import PEAK_TOLERANCE, Finding, Wording, findings, holds
@@ -34,15 +34,13 @@ def does_hold(run: Proved) -> bool | None:
 
 
 def mass_of(run: Proved, volume_fraction: float) -> float | None:
-    scale = run.problem.scale
-    volume = volume_fraction * run.problem.region.area * scale.length**2 * scale.thickness
-    return run.density and run.density * volume
+    return run.density and run.density * run.problem.material(volume_fraction)
 
 
 def mass_text(run: Proved, volume_fraction: float) -> str:
     """Without a density, the volume."""
     if (mass := mass_of(run, volume_fraction)) is None:
-        volume = mass_of(replace(run, density=1.0), volume_fraction) or 0
+        volume = run.problem.material(volume_fraction)
         return f"{significant(volume, 4)} {run.units}{'³' * bool(run.units)}".rstrip()
     if run.units and (mass_of(run, 1) or 0) < 1:
         return f"{significant(1000 * mass, 3)} g"
@@ -51,15 +49,23 @@ def mass_text(run: Proved, volume_fraction: float) -> str:
 
 def part_facts(run: Proved, part: Part) -> dict[str, Any]:
     share, strength, bound = part.check.volume_fraction, part.check.strength, run.volume_lower_bound
+    bulk, is_bounded = run.problem.bulk, bound is not None and run.problem.bulk(bound) > 0
+    pockets, scale, bound = part.check.pockets, run.problem.scale, bound or 0.0
     safety = [case["safety_factor"] for case in case_facts(run, part)]
     return {
         "mass": mass_of(run, share),
         "mass_solid": mass_of(run, 1),
-        "above_volume_bound": share / bound - 1 if bound else None,
+        "above_volume_bound": bulk(share) / bulk(bound) - 1 if is_bounded else None,
         "safety_factor": None if None in safety else min(safety),
-        "thickness_needed": strength
-        and strength.thickness
-        and strength.thickness * run.problem.scale.length,
+        "thickness_needed": strength and strength.thickness and strength.thickness * scale.length,
+        "pockets": pockets
+        and {
+            "count": pockets.count,
+            "floor": run.problem.floor * scale.thickness,
+            "one_sided": run.problem.one_sided,
+            "one_side_softening": pockets.one_side_softening,
+            "one_side_warp": scale.displacement * pockets.one_side_warp,
+        },
     }
 
 
@@ -136,7 +142,8 @@ def alarms(run: Proved) -> Iterator[str]:
         if finding.kind == "buckling_out_of_plane" and strength.thickness:
             aim = "meets the limit" if (finding.limit or 0) > 1 else "just carries the load"
             thickness = wording.thickness(strength.thickness)
-            remedy = f" Under the same forces, this outline {aim} if it is {thickness} thick."
+            remedy = f" Under the same forces, this outline {aim} if it is {thickness} thick"
+            remedy += ", and its floor thicker in proportion." if run.problem.floor else "."
         if finding.usage > 1:
             if not run.part.request.lightest and finding.found.value < math.inf:
                 remedy += " Raise volume_fraction, or leave it out to get the lightest that holds."
@@ -146,10 +153,11 @@ def alarms(run: Proved) -> Iterator[str]:
         elif failing.usage > 1 >= finding.usage:
             yield f"The part buckles under its load: {wording.reached(failing)}.{remedy}"
     corners = [scale.text(corner) for peak in strength.peaks for corner in peak.corners]
+    other_way = "" if run.problem.floor else ", or set limits.stress so that the part leaves it"
     if corners := list(dict.fromkeys(corners)):
         yield (
             f"The part has a sharp inner corner at {some(corners)}, where the stress has no finite "
-            "peak. Round it in the drawing, or set limits.stress so that the part leaves it."
+            f"peak. Round it in the drawing{other_way}."
         )
 
 

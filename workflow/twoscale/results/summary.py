@@ -135,12 +135,13 @@ def _verdict(run: Proved) -> list[str]:
     if run.part:
         share = run.part.check.volume_fraction
         mass = f"{'Mass' if run.density else 'Volume'}: {strength.mass_text(run, share)}"
-        lines.append(f"{mass}, {verdict.percent(share)} of the solid plate")
+        lines.append(f"{mass}, {verdict.percent(run.problem.bulk(share))} of the solid plate")
         if bound := run.volume_lower_bound:
-            lines[-1] += f"; no design under {verdict.percent(bound)} meets the limits"
+            least = verdict.percent(run.problem.bulk(bound))
+            lines[-1] += f"; no design under {least} meets the limits"
     for check in strength.checks(run):
         lines.append(f"{check.title}: {check.value}" + f" ({check.against})" * bool(check.against))
-    return lines
+    return lines + verdict.about_pockets(run)
 
 
 def _finite(value: Any) -> Any:

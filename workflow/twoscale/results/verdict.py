@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from twoscale.part.holding import Wording
 from twoscale.problem.errors import some
 from twoscale.results import strength
 from twoscale.results.run import Proved, Run
@@ -87,6 +88,22 @@ def in_a_word(run: Proved) -> str:
     if holds is None:
         return "The stiffest part found; no limits were set"
     return "The part holds" if holds else "The part does not hold"
+
+
+def about_pockets(run: Proved) -> list[str]:
+    """What they are, and what it costs to cut them from one side."""
+    if not (pockets := run.part and run.part.check.pockets):
+        return []
+    problem, wording = run.problem, Wording(run.problem, run.units)
+    floor = f"{problem.floor * problem.scale.thickness:.6g} {run.units}".rstrip()
+    more, warp = pockets.one_side_softening, wording.amount("deflection", pockets.one_side_warp)
+    side, cost = "both sides", f"From one side, the loads would move {percent(more)} more"
+    if problem.one_sided:
+        side, cost = "one side", f"The loads move {percent(more)} more than with both"
+    return [
+        f"Pockets: {pockets.count}, from {side}, with a floor of {floor}. "
+        f"{cost}, as the plate warps by up to {warp}."
+    ]
 
 
 def _listed(noun: str, numbers: list[int]) -> str:

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from twoscale.output.cad.outline import user_rings, write_part
+from twoscale.output.cad.outline import PART, POCKETS, user_layers, write_part
+from twoscale.output.cad.placing import levels
 from twoscale.part.profile import Profile
 from twoscale.part.results import PartOutcome
 from twoscale.problem.quantities import MILLIMETRES
-from twoscale.problem.scaled import Problem, Scale
+from twoscale.problem.scaled import Problem
 from twoscale.results.files import write_bytes, write_text
 
 
@@ -15,8 +16,8 @@ def export_part(problem: Problem, part: PartOutcome, folder: Path, units: str) -
     if part.outline is not None:
         # Older results hold a polygon alone.
         profile = part.profile or Profile.of_polygon(part.outline)
-        write_part(profile, part.outline, problem.scale, folder / "part", units)
-        return _export_step(profile, problem.scale, folder / "part", units)
+        write_part(profile, part.outline, problem, folder / "part", units)
+        return _export_step(profile, problem, folder / "part", units)
     if part.error:
         from twoscale.output.figures.drawing import render  # slow to import
         from twoscale.output.figures.faults import no_part_figure
@@ -27,17 +28,25 @@ def export_part(problem: Problem, part: PartOutcome, folder: Path, units: str) -
     return []
 
 
-def _export_step(profile: Profile, scale: Scale, folder: Path, units: str) -> list[str]:
+def _export_step(profile: Profile, problem: Problem, folder: Path, units: str) -> list[str]:
     try:
-        from twoscale.output.cad.step import write_step
+        from twoscale.output.cad.step import CutError, write_step
     except ImportError as error:
         advice = "Run `pip install cadquery-ocp-novtk`, which is twoscale's extra `step`."
         if not isinstance(error, ModuleNotFoundError):
             advice = f"It does not load ({error}). On Debian it needs the package libgl1."
-        note = f"part.step needs OpenCASCADE. {advice}"
-        write_text(folder / "no_step.txt", note + "\n")
-        return [note]
+        return _no_step(folder, f"part.step needs OpenCASCADE. {advice}")
     factor = MILLIMETRES[units or "mm"]
-    rings = [ring * [factor, factor, 1] for ring in user_rings(profile, scale)]
-    write_step(rings, factor * scale.thickness, folder / "part.step")
+    layers = user_layers(profile, problem.scale)
+    rings, pockets = ([r * [factor, factor, 1] for r in layers.get(n, [])] for n in (PART, POCKETS))
+    try:
+        write_step(rings, pockets, factor * levels(problem), folder / "part.step")
+    except CutError:
+        advice = "Pocket the part from its DXF, or use part.stl."
+        return _no_step(folder, f"OpenCASCADE could not cut the pockets into part.step. {advice}")
     return []
+
+
+def _no_step(folder: Path, note: str) -> list[str]:
+    write_text(folder / "no_step.txt", note + "\n")
+    return [note]

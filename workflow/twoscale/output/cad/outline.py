@@ -1,4 +1,4 @@
-"""The part as DXF, SVG and STL, in the scenario's coordinates."""
+"""The part as DXF and SVG, in the scenario's coordinates."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,64 +8,77 @@ import numpy as np
 from ezdxf.entities import LWPolyline
 from shapely.geometry.base import BaseGeometry
 
+from twoscale.output.cad.placing import user_rings
+from twoscale.output.cad.stl import write_stl
+from twoscale.part.overlay import Overlay, pockets_of
 from twoscale.part.profile import Profile, flattened, radii
 from twoscale.problem.quantities import LENGTHS, MILLIMETRES
-from twoscale.problem.scaled import Floats, Scale
+from twoscale.problem.scaled import Floats, Problem, Scale
 from twoscale.results.files import FilePath, atomic, write_text
 
-# STL readers work in single precision, and would merge vertices closer than this.
-_RESOLUTION = 2e-6
+PART, POCKETS = "PART", "POCKETS"
+Layers = dict[str, list[Floats]]
+_BLUE = 5
 
 
 def write_part(
-    profile: Profile, outline: BaseGeometry, scale: Scale, folder: Path, units: str
+    profile: Profile, outline: BaseGeometry, problem: Problem, folder: Path, units: str
 ) -> None:
     """part.dxf and part.svg have the profile's lines and arcs, and part.stl the outline's sides."""
-    rings = user_rings(profile, scale)
-    _write_dxf(rings, folder / "part.dxf", units)
-    _write_svg(rings, folder / "part.svg", units)
-    polygons = user_rings(Profile.of_polygon(outline.simplify(_RESOLUTION)), scale)
-    _write_stl([ring[:, :2] for ring in polygons], scale.thickness, folder / "part.stl")
+    layers = user_layers(profile, problem.scale)
+    _write_dxf(layers, folder / "part.dxf", units)
+    _write_svg(layers, folder / "part.svg", units)
+    write_stl(profile, outline, problem, folder / "part.stl")
 
 
 def dxf_content(profile: Profile, scale: Scale, units: str) -> bytes:
     with TemporaryDirectory() as folder:
-        _write_dxf(user_rings(profile, scale), path := Path(folder, "part.dxf"), units)
+        _write_dxf(user_layers(profile, scale), path := Path(folder, "part.dxf"), units)
         return path.read_bytes()
 
 
 def as_exported(profile: Profile, scale: Scale) -> Profile:
     """The profile as its DXF file gives it back, which `write_part` then writes as it is."""
     with TemporaryDirectory() as folder:
-        _write_dxf(user_rings(profile, scale), Path(folder, "part.dxf"), "")
+        _write_dxf(user_layers(profile, scale), Path(folder, "part.dxf"), "")
         return read_profile(Path(folder, "part.dxf"), scale)
 
 
 def read_profile(path: FilePath, scale: Scale) -> Profile:
     """A part's DXF file, scaled."""
-    lines = [line for line in ezdxf.readfile(path).modelspace() if isinstance(line, LWPolyline)]
+    document = ezdxf.readfile(path)
+    lines = [line for line in document.modelspace() if isinstance(line, LWPolyline)]
     shift, size = np.array([*scale.origin, 0]), np.array([scale.length, scale.length, 1])
-    return Profile(tuple((np.array(line.get_points("xyb")) - shift) / size for line in lines))
+    outline, pockets = (
+        tuple((np.array(r.get_points("xyb")) - shift) / size for r in lines if r.dxf.layer == layer)
+        for layer in (PART, POCKETS)
+    )
+    if POCKETS not in document.layers:
+        return Profile(outline)
+    return Profile(Overlay(outline, pockets).rest(), outline)
 
 
-def user_rings(profile: Profile, scale: Scale) -> list[Floats]:
-    """Without the noise of scaling, so that an edge drawn at 200 comes back at 200."""
-    return [
-        np.column_stack([np.reshape(scale.rounded(ring[:, :2]), (-1, 2)), ring[:, 2] + 0.0])
-        for ring in profile.rings
-    ]
+def user_layers(profile: Profile, scale: Scale) -> Layers:
+    """What is cut through, and with a floor what is pocketed."""
+    if not profile.plate:
+        return {PART: user_rings(profile, scale)}
+    plate, pockets = Profile(profile.plate), pockets_of(profile)
+    return {PART: user_rings(plate, scale), POCKETS: user_rings(pockets, scale)}
 
 
-def _write_dxf(rings: list[Floats], path: Path, units: str) -> None:
+def _write_dxf(layers: Layers, path: Path, units: str) -> None:
     # Without dates and random identifiers, equal parts give equal bytes.
     before = ezdxf.options.write_fixed_meta_data_for_testing
     ezdxf.options.write_fixed_meta_data_for_testing = True
     try:
         document = ezdxf.new("R2010", units=LENGTHS[units][1] if units else 0)
-        document.layers.add("PART")
         space = document.modelspace()
-        for ring in rings:
-            space.add_lwpolyline(ring, "xyb", close=True, dxfattribs={"layer": "PART"})
+        for name, rings in layers.items():
+            layer = document.layers.add(name)
+            if name == POCKETS:
+                layer.color = _BLUE
+            for ring in rings:
+                space.add_lwpolyline(ring, "xyb", close=True, dxfattribs={"layer": name})
         # ezdxf would add these in a set's order.
         for kind in sorted(document.entitydb.dxf_types_in_use()):
             document.classes.add_class(kind)
@@ -75,20 +88,23 @@ def _write_dxf(rings: list[Floats], path: Path, units: str) -> None:
         ezdxf.options.write_fixed_meta_data_for_testing = before
 
 
-def _write_svg(rings: list[Floats], path: Path, units: str) -> None:
+def _write_svg(layers: Layers, path: Path, units: str) -> None:
     """True size. SVG has no bare length, so a scenario without `units` is taken as millimetres."""
-    flipped = [ring * [1, -1, -1] + 0.0 for ring in rings]
-    size = max(np.ptp(ring[:, :2], axis=0).max() for ring in rings)
+    flipped, pockets = (
+        [ring * [1, -1, -1] + 0.0 for ring in layers.get(name, [])] for name in (PART, POCKETS)
+    )
+    size = max(np.ptp(ring[:, :2], axis=0).max() for ring in flipped)
     points = np.concatenate([flattened(ring, 1e-7 * size) for ring in flipped])
     (x, y), (width, height) = points.min(axis=0), np.ptp(points, axis=0)
     factor = MILLIMETRES[units or "mm"]
-    data = "\n".join(map(_path_data, flipped))
+    data, more = ("\n".join(map(_path_data, rings)) for rings in (flipped, pockets))
+    more = more and f'<path id="{POCKETS}" fill="#aaa" fill-rule="evenodd" d="{more}"/>\n'
     write_text(
         path,
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{factor * width:.10g}mm" '
         f'height="{factor * height:.10g}mm" '
         f'viewBox="{x:.10g} {y:.10g} {width:.10g} {height:.10g}">\n'
-        f'<path fill-rule="evenodd" d="{data}"/>\n</svg>\n',
+        f'<path fill-rule="evenodd" d="{data}"/>\n{more}</svg>\n',
     )
 
 
@@ -98,23 +114,3 @@ def _path_data(ring: Floats) -> str:
         arc = f"A {radius:.12g},{radius:.12g} 0 {int(abs(bulge) > 1)} {int(bulge > 0)}"
         commands.append(f"{arc if bulge else 'L'} {x:.12g},{y:.12g}")
     return " ".join([*commands, "Z"])
-
-
-def _write_stl(rings: list[Floats], thickness: float, path: Path) -> None:
-    import manifold3d  # the DXF does not wait for these
-    import meshio
-
-    points = np.concatenate(rings)
-    low, size = points.min(axis=0), np.ptp(points, axis=0).max()
-    cap = np.asarray(manifold3d.triangulate([(ring - low) / size for ring in rings]), dtype=int)
-    count = len(points)
-    here = np.arange(count)
-    breaks = np.cumsum([len(ring) for ring in rings])[:-1]
-    onward = np.concatenate([np.roll(ring, -1) for ring in np.split(here, breaks)])
-    walls = [[here, onward, onward + count], [here, onward + count, here + count]]
-    faces = np.concatenate([cap[:, ::-1], cap + count, *np.transpose(walls, (0, 2, 1))])
-    vertices = np.column_stack([np.tile(points, (2, 1)), np.repeat([0, thickness], count)])
-    # Text keeps double precision, which a part far from the origin needs.
-    binary = abs(points).max() < 4 * size
-    with atomic(path) as scratch, np.errstate(invalid="ignore"):
-        meshio.stl.write(scratch, meshio.Mesh(vertices, [("triangle", faces)]), binary=binary)

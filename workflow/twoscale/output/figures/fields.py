@@ -60,7 +60,7 @@ def _paint_icons(step: Step, canvas: Canvas) -> Bytes:
 
 MICROSTRUCTURE = Field(
     "Microstructure",
-    "The two trusses of each cell, at their angle and relative widths; black is material. "
+    "The two trusses of each cell, at their angle and relative widths; black is the full thickness. "
     "Their spacing is only drawn: the model takes it as infinitely fine.",
     _MATERIAL,
     _paint_icons,
@@ -105,7 +105,7 @@ def fields(run: Designed, colormap: str) -> dict[str, Field]:
         "microstructure": MICROSTRUCTURE,
         "density": Field(
             "Density",
-            "The share of each cell that is material.",
+            "The share of each cell that has the full thickness.",
             DENSITY,
             lambda step, canvas: paint_cells(
                 step.design.tree, step.design.density, DENSITY, canvas

@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import TriMesh
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import PathPatch
 from matplotlib.tri import Triangulation
+from shapely.geometry.base import BaseGeometry
 
 from twoscale.output.figures.colours import SHADES, ColourScale, linear_scale
 from twoscale.output.figures.drawing import INK, Plot, outline_path
@@ -16,20 +18,26 @@ from twoscale.output.figures.problem import problem_figure
 from twoscale.output.figures.settings import FigureSettings
 from twoscale.output.figures.sheet import Sheet
 from twoscale.part.holding import Wording
-from twoscale.part.results import Strength
+from twoscale.part.results import Strength, body_of
 from twoscale.problem.quantities import unit_name
 from twoscale.problem.scaled import Floats, Ints
 from twoscale.results.run import Part, Run
 
 # How far a mode in the plane is drawn to move, as a share of the longest side.
 _SWING = 0.035
+_FLOOR = "#aab3be"
+
+
+def _layers(run: Run, part: Part) -> list[tuple[BaseGeometry, str]]:
+    return [(run.problem.region, _FLOOR)] * bool(run.problem.floor) + [(part.outline, INK)]
 
 
 def part_portrait(run: Run, part: Part, settings: FigureSettings) -> Plot:
     """The part in its domain, with the supports and loads."""
     figure = problem_figure(run.problem, run.units, settings.dpi)
     axes = figure.axes[0]
-    axes.add_artist(PathPatch(outline_path(part.outline, run.problem.scale), fc=INK, lw=0))
+    for shape, colour in _layers(run, part):
+        axes.add_artist(PathPatch(outline_path(shape, run.problem.scale), fc=colour, lw=0))
     axes.spines[["top", "right"]].set_visible(False)
     if legend := axes.get_legend():
         labels = [text.get_text() for text in legend.get_texts()]
@@ -60,7 +68,8 @@ def part_map(run: Run, part: Part, settings: FigureSettings) -> Plot:
     )
     axes = sheet.panel(f"part, J = {unit * part.check.compliance:.5g}")
     sheet.shape(axes, run.problem.region, line="0.75")
-    sheet.shape(axes, part.outline, fill=INK)
+    for shape, colour in _layers(run, part):
+        sheet.shape(axes, shape, fill=colour)
     return sheet.figure
 
 
@@ -73,8 +82,15 @@ def part_stress_map(run: Run, part: Part, settings: FigureSettings) -> Plot:
     label = f"von Mises stress ({unit})" if unit else "von Mises stress"
     colours = linear_scale(label, settings.colormap, stress.ravel(), np.tile(area, len(stress)))
 
+    points, triangles, body = check.points, check.triangles, body_of(run.problem, part.outline)
+    if run.problem.floor:
+        # The stress jumps at a step, so the floor gets nodes of its own.
+        shapely.prepare(part.outline)
+        is_floor = ~shapely.contains_xy(part.outline, *corners.mean(axis=1).T)
+        points, triangles = np.tile(points, (2, 1)), triangles + len(points) * is_floor[:, None]
+
     def at_nodes(values: np.ndarray) -> np.ndarray:
-        return np.bincount(check.triangles.ravel(), values.repeat(3), len(check.points))
+        return np.bincount(triangles.ravel(), values.repeat(3), len(points))
 
     sheet = Sheet(run, f"{run.name}: stress in the part", len(names), settings.dpi)
     for case, (name, values) in enumerate(zip(names, stress, strict=True)):
@@ -87,8 +103,10 @@ def part_stress_map(run: Run, part: Part, settings: FigureSettings) -> Plot:
             marks = scale.to_user(np.array(peak.corners or [peak.stress.at]))
         axes = sheet.panel(f"{name}, " * (len(names) > 1) + title)
         means = at_nodes(area * values) / np.maximum(at_nodes(area), 1e-300)
-        painted = _paint(axes, scale.to_user(check.points), check.triangles, means, colours)
-        painted.set_clip_path(sheet.shape(axes, part.outline))
+        painted = _paint(axes, scale.to_user(points), triangles, means, colours)
+        painted.set_clip_path(sheet.shape(axes, body))
+        if run.problem.floor:
+            sheet.shape(axes, part.outline, line="white")
         axes.plot(*marks.T, "o", markersize=14, mfc="none", color="#d7191c", clip_on=False)
     sheet.colour_bar(colours)
     return sheet.figure
@@ -111,11 +129,13 @@ def buckling_map(run: Run, part: Part, strength: Strength, settings: FigureSetti
         axes = sheet.panel(
             f"{title}: " + (f"{factor:.3g} × the load" if factor < math.inf else "none")
         )
-        sheet.shape(axes, part.outline, fill="0.85").set_zorder(0)
+        sheet.shape(axes, body_of(run.problem, part.outline), fill="0.85").set_zorder(0)
         if factor < math.inf:
             moved = strength.points + _SWING * mode.motion * (mode.motion.shape[1] == 2)
             size = np.linalg.norm(mode.motion, axis=1)
             _paint(axes, scale.to_user(moved), strength.triangles, size, colours).set_clip_on(False)
+        if run.problem.floor and mode.motion.shape[1] == 1:
+            sheet.shape(axes, part.outline, line="white")
     sheet.colour_bar(colours)
     return sheet.figure
 

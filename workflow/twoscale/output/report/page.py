@@ -101,6 +101,8 @@ def _verdict(run: Run) -> dict[str, Any] | None:
         "alarms": alarms,
         "checks": strength.checks(run),
         "mass": strength.mass_text(run, share),
+        "share": run.problem.bulk(share),
+        "pockets": verdict.about_pockets(run),
         "solid": strength.mass_text(run, 1),
         "bound": strength.mass_text(run, run.volume_lower_bound or 0),
     }
@@ -165,6 +167,7 @@ def _facts(problem: Problem) -> dict[str, Any]:
         "width": scale.length * (x1 - x0),
         "height": scale.length * (y1 - y0),
         "thickness": scale.thickness,
-        "volume": problem.volume * scale.length**2 * scale.thickness,
+        "volume": problem.material(problem.volume_fraction),
+        "floor": problem.floor * scale.thickness,
         "forces": resultants(problem).tolist(),
     }

@@ -4,6 +4,7 @@ A design χ has ∫g·v ≤ ∫χ·s·|ε(v)|*, with the dual of the von Mises n
 that is rigid where the stress is not limited. And (∫g·u)²/D ≤ ∫χ·Aε(u):ε(u) for every admissible
 u. Summed over the cases, that is work ≤ ∫χ·cost. So χ has at least the volume that gathers so
 much cost where it is highest. Any u and v give a bound; those of the lightest sheet give the best.
+With a floor β, χ is β + (1 − β) times the ribs.
 
 The cost is convex in the strain, which is linear in a triangle. So its values at the corners,
 each taken for a third of the triangle, err on the safe side.
@@ -41,7 +42,7 @@ def volume_bound(problem: Problem, limits: Limits, width: float) -> VolumeBound:
     plastic = sheet.admissible(idealised(problem, width))
     thickness = np.full(len(sheet.areas), 0.3)
     weights, rates = np.full(cases, 1 / cases), np.full((cases, len(thickness)), 1 / cases)
-    history, stress = [solid], limits.stress or 0.0
+    history, stress, thinnest = [solid], limits.stress or 0.0, max(problem.floor, _THINNEST)
     for _ in range(_SWEEPS):
         costs, work = np.zeros((2, cases, len(thickness))), np.zeros(2)
         if limits.deflection:
@@ -64,7 +65,7 @@ def volume_bound(problem: Problem, limits: Limits, width: float) -> VolumeBound:
         if best > 1 or (len(history) > 20 and best < _SETTLED * history[-5]):
             break
         power = 1 - 0.5 * costs[0].sum(axis=0) / (cost + 1e-300)
-        grown = np.where(sheet.is_solid, 1, np.clip(thickness * cost**power, _THINNEST, 1))
+        grown = np.where(sheet.is_solid, 1, np.clip(thickness * cost**power, thinnest, 1))
         rates, thickness = costs[1] * thickness / grown, grown
     shares = (costs.sum(axis=0) * thickness) @ sheet.areas
     shares = np.maximum(shares / (shares.max() + 1e-300), 0.1)
@@ -141,6 +142,8 @@ class _Sheet:
         order = np.lexsort([-cost, ~self.is_solid])
         gathered = np.r_[0, np.cumsum((self.areas * cost)[order])]
         volume = np.r_[0, np.cumsum(self.areas[order])]
+        floor = self._problem.floor
+        gathered = floor * gathered[-1] + (1 - floor) * gathered
         return float(np.interp(work, gathered, volume, right=np.inf))
 
 

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.part.demands import Demands
 from twoscale.part.holding import Kind
 from twoscale.part.proof.buckling import InPlane, buckling_models
+from twoscale.part.proof.one_side import as_made
 from twoscale.part.proof.solid import Solid, von_mises
 from twoscale.part.proof.stress import idealised
 from twoscale.part.results import Limits
@@ -28,7 +29,9 @@ def growth(demands: Demands, shape: BaseGeometry) -> dict[Kind, float]:
     problem, limits = demands.problem, demands.request.limits or Limits()
     solid, factors = solve_roughly(demands, shape).held(), dict[Kind, float]()
     if limits.deflection:
-        factors["deflection"] = (solid.compliances / load_totals(problem)).max() / limits.deflection
+        factors["deflection"] = (
+            as_made(solid).compliances / load_totals(problem)
+        ).max() / limits.deflection
     if limits.stress:
         factors["stress"] = _governing_stress(demands, solid) / limits.stress
     if limit := limits.buckling:
@@ -37,14 +40,22 @@ def growth(demands: Demands, shape: BaseGeometry) -> dict[Kind, float]:
             for case in range(len(problem.case_names)):
                 least = model.modes(case, 1, least)[0].min(initial=least)
             factors[kind] = (limit / least) ** _POWERS[kind] if least < 3 * limit else 0.5
-    return factors
+    # The floor stays as it is, so the ribs must change by more.
+    share = shape.area / problem.region.area
+    lever = problem.floor / (1 - problem.floor) / share
+    return {kind: max(f + lever * (f - 1), min(f, 0.3)) for kind, f in factors.items()}
 
 
 def _governing_stress(demands: Demands, solid: Solid) -> float:
     """About the peak that is left once the notches are rounded. That at a bolt stays."""
     elements, zone = solid.elements, idealised(demands.problem, demands.width)
     stress = von_mises(solid.stress()).max(axis=0)
-    weights = elements.areas * ~shapely.contains_xy(zone, *elements.centres.T) * stress**2
+    weights = (
+        elements.height
+        * elements.areas
+        * ~shapely.contains_xy(zone, *elements.centres.T)
+        * stress**2
+    )
     in_bars = np.quantile(stress, 0.7, weights=weights + 1e-300, method="inverted_cdf")
     cell, local, _, _ = elements.on_outline()
     points = shapely.points(elements.at(cell, local))

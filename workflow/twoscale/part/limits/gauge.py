@@ -13,6 +13,7 @@ from twoscale.part.limits.hot_spots import HotSpots
 from twoscale.part.limits.rates import Rates
 from twoscale.part.proof.buckling import buckling_models
 from twoscale.part.proof.meshing import MESH_SIZE, mesh_profile
+from twoscale.part.proof.one_side import as_made
 from twoscale.part.proof.solid import Solid
 from twoscale.part.results import Limits
 from twoscale.part.smooth.samples import Samples
@@ -49,16 +50,19 @@ class Gauge:
 
         if limits.deflection or limits.buckling or not limits.stress:
             rates = self._solve(2 * size, _COARSE, finely)
-        for case, total in enumerate(load_totals(problem) if limits.deflection else ()):
-            usage = self.solid.compliances[[case]] / total / limits.deflection
-            self._add("deflection", usage, rates.compliance(case)[None])
+        if limits.deflection:
+            # What pockets from one side add counts in the values, but not in their gradients.
+            usage = as_made(self.solid).compliances / load_totals(problem) / limits.deflection
+            for case in range(len(usage)):
+                self._add("deflection", usage[[case]], rates.compliance(case)[None])
         if limits.buckling:
             self._add_buckling(rates, limits.buckling)
         if limits.stress:
             rates = self._solve(MESH_SIZE * size, 1.0, False)
             solid, limit = self.solid, limits.stress / margins.get("stress", 1.0)
-            finer = Solid(problem, solid.elements.refined()) if finely else None
-            self.hot_spots = HotSpots(demands, self._samples, solid, rates, limit, finer)
+            finer = as_made(Solid(problem, solid.elements.refined()) if finely else solid)
+            better = None if finer is solid else finer
+            self.hot_spots = HotSpots(demands, self._samples, solid, rates, limit, better)
             self.usage["stress"] = float(np.exp(self.hot_spots.excess.max()))
 
     def _solve(self, size: float, coarseness: float, finely: bool) -> Rates:
@@ -67,8 +71,11 @@ class Gauge:
         if finely and len(elements.cells) < _FEW_TRIANGLES:
             elements = elements.refined()
         self.solid = Solid(problem, elements).held()
-        cell, side = np.nonzero(elements.is_outer)
-        outer = np.unique(elements.nodes[cell[:, None], np.c_[side, (side + 1) % 3, 3 + side]])
+        # On a floor, the outline stays and the steps move.
+        moving = elements.is_edge & ~elements.is_outer if problem.floor else elements.is_outer
+        outer = np.setdiff1d(
+            np.r_[elements.ends(moving).ravel(), elements.nodes[:, 3:][moving]], elements.step_ends
+        )
         speed, normal = self._samples.motion_at(elements.points[outer], 3e-3 * self._demands.detail)
         spread = sparse.eye_array(len(elements.points), format="csc")[:, outer]
         return Rates(self.solid, sparse.csr_array(spread @ speed), spread @ normal)

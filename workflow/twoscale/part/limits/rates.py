@@ -74,6 +74,7 @@ class Rates:
         """Of factors λ whose modes have φᵀKφ = 1: that is the change of φᵀ(K + λG)φ."""
         solid, elements, loads = self._solid, self._elements, factors * model.strain
         nodal, shapes = solid.displacement[case, elements.nodes], modes[:, elements.nodes]
+        shares = model.weights * elements.height[:, None] ** model.powers
 
         def energies(triangles: Triangles, cell: Ints) -> Floats:
             own = shapes[:, cell].transpose(1, 2, 3, 0)
@@ -81,7 +82,7 @@ class Rates:
             stress = np.array([triangles.strain(at, nodal[cell]) for at in GAUSS[:, None]])
             softening = softening_blocks(triangles, stress @ solid.moduli)
             softened = (softening @ own.reshape(len(cell), 6, -1)).reshape(own.shape)
-            softened = model.weights @ (softened * own).sum(axis=1)
+            softened = (shares[cell, None] @ (softened * own).sum(axis=1))[:, 0]
             return (model.blocks(triangles) @ flat * flat).sum(axis=1) + loads * softened
 
         _, gains, speeds = self._gains(elements.cells, energies)
@@ -89,7 +90,7 @@ class Rates:
         for at in GAUSS[:, None]:
             gradients, area = triangles.gradients(at)
             slopes = gradients @ shapes
-            tilt = (slopes * model.weights @ slopes.swapaxes(2, 3))[..., [0, 1, 0], [0, 1, 1]]
+            tilt = (slopes * shares[:, None] @ slopes.swapaxes(2, 3))[..., [0, 1, 0], [0, 1, 1]]
             tilt *= area[:, None] / 3 * [1, 1, 2]
             pulls += tilt[:, :, None] @ solid.stress_operator(elements.cells, at)
         pulled = [elements.rows(elements.cells, pull[:, 0]).sum(axis=0) for pull in pulls]
@@ -125,5 +126,8 @@ class Rates:
         points = self._elements.points[nodes[own]]
         points[np.arange(len(own)), place] += nudge[:, None] * self._normal[node]
         before = quantity(self._elements.triangles(cell[touched]), touched)
-        gains = quantity(Triangles(points), own) - before[np.searchsorted(touched, own)]
+        gains = (
+            quantity(Triangles(points, self._elements.height[cell[own]]), own)
+            - before[np.searchsorted(touched, own)]
+        )
         return own, (gains.T / nudge).T, self._speed[node]

@@ -43,7 +43,8 @@ class WholePlate:
         self._points = probes.points
         self._stress = probes.stress * probes.watched
         self._corners = self._notches = np.zeros((0, 2))
-        if limits.stress:
+        # A floor goes on to the edge, so it leaves no corner.
+        if limits.stress and not problem.floor:
             staying = shapely.union(demands.kept.buffer(demands.slack), zone)
             corners = self._curves.sharp_corners
             hot = self._points[self._stress.max(axis=0) > _HOT * limits.stress]
@@ -98,7 +99,9 @@ class WholePlate:
             return
         worst, wording = max(passed, key=lambda finding: finding.usage), Wording(problem, units)
         cause = f"even the solid domain does not hold: {wording.passed(worst)}"
-        remedy = "Round that corner in the drawing, or let the part leave it"
+        remedy = "Round that corner in the drawing" + ", or let the part leave it" * (
+            not problem.floor
+        )
         if worst.found.value < math.inf:
             thickness = max(self._thicker(f) for f in passed if f.found.value < math.inf)
             remedy = f"It takes a plate at least {wording.thickness(thickness)} thick, or less load"

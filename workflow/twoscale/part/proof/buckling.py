@@ -4,7 +4,8 @@ Loads keep their direction. A rigid motion that the supports leave free is held 
 """
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 from scipy import sparse
@@ -27,9 +28,11 @@ _HOLD = 1e3
 
 
 class Buckling(ABC):
-    """A mode has a field for each of the `weights`, its factors in G. Here λ is a load factor."""
+    """A mode has a field for each of the `weights`, its factors in G. In a floor they go with
+    these `powers` of its height. Here λ is a load factor."""
 
     weights: Floats
+    powers: Floats
 
     def __init__(self, solid: Solid) -> None:
         self.solid, self.elements, scale = solid, solid.elements, solid.problem.scale
@@ -103,11 +106,16 @@ class Buckling(ABC):
         is_clear = cKDTree(singular).query(elements.centres)[0] > elements.size / 2
         cap = size[:, is_clear].max(initial=1e-3 * size.max())
         capped = stress * (cap / np.maximum(size, cap))[..., None]
-        scalar = elements.assembly.matrix(
-            lambda cells: softening_blocks(elements.triangles(cells), capped[:, cells]), 1
-        )
-        factors = sparse.diags_array(self.strain * self.weights)
-        return sparse.kron(scalar, factors, "csr"), float(self.strain * cap)
+
+        def term(power: float) -> sparse.csr_array:
+            forces = capped * elements.height[:, None] ** power
+            scalar = elements.assembly.matrix(
+                lambda cells: softening_blocks(elements.triangles(cells), forces[:, cells]), 1
+            )
+            factors = sparse.diags_array(self.strain * self.weights * (self.powers == power))
+            return sparse.kron(scalar, factors, "csr")
+
+        return reduce(add, map(term, np.unique(self.powers))), float(self.strain * cap)
 
     def _if_stable(self, matrix: sparse.csr_array) -> Cholesky | None:
         try:
@@ -127,7 +135,7 @@ def softening_blocks(triangles: Triangles, stress: Floats) -> Floats:
 
 
 class InPlane(Buckling):
-    weights = np.ones(2)
+    weights = powers = np.ones(2)
 
     def blocks(self, triangles: Triangles) -> Floats:
         return triangles.stiffness(self.solid.moduli)
@@ -144,6 +152,7 @@ class OutOfPlane(Buckling):
         self._thickness = thicker * solid.problem.scale.thickness / solid.problem.scale.length
         self.strain /= thicker
         self.weights = np.array([1, self._thickness**2 / 12, self._thickness**2 / 12])
+        self.powers = np.array([1.0, 3, 3]) if solid.problem.floor else np.ones(3)
 
     def blocks(self, triangles: Triangles) -> Floats:
         return plate_stiffness(triangles, self.solid.moduli, self._thickness)

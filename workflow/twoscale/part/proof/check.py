@@ -17,13 +17,15 @@ from twoscale.part.measures import (
     symmetry_of,
     thinnest_bar,
 )
+from twoscale.part.overlay import pockets_of
 from twoscale.part.profile import Profile
 from twoscale.part.proof.buckling import buckling_models, thicker_plate
 from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import MESH_SIZE, mesh_profile
-from twoscale.part.proof.solid import BREAKDOWNS, Solid, von_mises
+from twoscale.part.proof.one_side import OneSided, as_made
+from twoscale.part.proof.solid import BREAKDOWNS, Solid
 from twoscale.part.proof.stress import converged, highest
-from twoscale.part.results import PartCheck, PartError, PartRequest, Strength
+from twoscale.part.results import PartCheck, PartError, PartRequest, Pockets, Strength, body_of
 from twoscale.problem.errors import some
 from twoscale.problem.holes import holes_of
 from twoscale.problem.scaled import Problem
@@ -59,10 +61,11 @@ def _check(
     is_large = len(elements.cells) >= _FEW_TRIANGLES
     first = Solid(problem, _for_buckling(elements) if is_large else elements)
     modes = _buckling(first if is_large else Solid(problem, _for_buckling(elements)), request)
+    pockets, body = _pockets(first, profile), body_of(problem, outline)
     _log.info("proving the part: stress and deflection")
-    found = converged(first, request.min_width)
+    found = converged(as_made(first), request.min_width)
     solid, elements = found.solid, found.solid.elements
-    moves = np.linalg.norm(solid.displacement, axis=2)
+    moves = np.linalg.norm(solid.motion(), axis=2)
     displacements = tuple(highest(move, elements.points) for move in moves)
     remarks = list(shortcomings(demands, outline))
     if abs(elements.area() / profile.area - 1) > 1e-4:
@@ -77,23 +80,35 @@ def _check(
         mesh_converged=found.mesh_change < MESH_TOLERANCE,
         thinnest_bar=thinnest_bar(demands, outline),
         smallest_hole=smallest_hole(demands, outline),
-        pieces=int(shapely.get_num_geometries(outline)),
-        holes=len(holes_of(outline)),
+        pieces=int(shapely.get_num_geometries(body)),
+        holes=len(holes_of(body)),
         points=elements.mesh.p.T,
         triangles=elements.nodes[:, :3],
-        von_mises=von_mises(solid.stress()),
+        von_mises=solid.von_mises(),
         remarks=tuple(remarks),
-        lost_holes=tuple(lost_holes(demands, outline)),
+        lost_holes=tuple(lost_holes(demands, body)),
         warnings=(*demands.warnings(), *_about_stalks(demands, outline)),
         symmetry=symmetry_of(demands, outline),
         strength=replace(modes, peaks=found.peaks, displacements=displacements),
+        pockets=pockets,
+    )
+
+
+def _pockets(solid: Solid, profile: Profile) -> Pockets | None:
+    if not profile.plate:
+        return None
+    bent, shells = OneSided(solid), [Profile((r,)).area > 0 for r in pockets_of(profile).rings]
+    return Pockets(
+        count=sum(shells),
+        one_side_softening=float((bent.compliances / solid.compliances).max() - 1),
+        one_side_warp=float(abs(bent.motion()[..., 2]).max()),
     )
 
 
 def _for_buckling(elements: Elements) -> Elements:
     """A bar with one triangle across is too stiff in torsion."""
     for _ in range(2):
-        spans = np.isin(elements.nodes[:, :3], elements.outer_sides).sum(axis=1) == 3
+        spans = np.isin(elements.nodes[:, :3], elements.ends(elements.is_edge)).sum(axis=1) == 3
         if len(elements.cells) < _FEW_TRIANGLES:
             elements = elements.refined()
         elif spans.any():

@@ -26,14 +26,21 @@ from twoscale.problem.scaled import Bools, Floats, Ints, lengths
 
 # In mesh sizes. A support and the outline may follow one arc with different chords.
 _TOUCHING = 0.02
+POCKETS = "pockets"
 
 
 class Elements:
     """`nodes` (cells, 6) number the `points`, the mesh's vertices first. `size` is the mesh size
-    along the outline. With `curves`, the nodes on the outline lie on those."""
+    along the outline. With `curves`, the nodes on the outline lie on those.
 
-    def __init__(self, mesh: skfem.MeshTri, size: float, curves: Curves | None = None) -> None:
-        self.mesh, self.size, self.curves = mesh, size, curves
+    The mesh's subdomain POCKETS has the `height` of the `floor`. A side is an edge if it is outer,
+    or a step from a rib to the floor.
+    """
+
+    def __init__(
+        self, mesh: skfem.MeshTri, size: float, curves: Curves | None = None, floor: float = 0.0
+    ) -> None:
+        self.mesh, self.size, self.curves, self.floor = mesh, size, curves, floor
         # The mesh would number its sides itself, but more slowly.
         corners, count = mesh.t.T.astype(np.int64), mesh.nvertices
         ends = np.sort(corners[:, SIDES], axis=2)
@@ -43,6 +50,10 @@ class Elements:
         self.points: Floats = np.concatenate([mesh.p.T, mesh.p.T[self.sides.T].mean(axis=0)])
         self.cells: Ints = np.arange(mesh.nelements)
         self.is_outer: Bools = (np.bincount(side.ravel()) == 1)[side.reshape(-1, 3)]
+        self.height: Floats = np.ones(mesh.nelements)
+        self.height[(mesh.subdomains or {}).get(POCKETS, [])] = floor
+        in_ribs = np.bincount(side.ravel(), self.height.repeat(3) == 1)
+        self.is_edge: Bools = self.is_outer | (in_ribs == 1)[side.reshape(-1, 3)]
         self._corners = self.points[self.nodes[:, :3]]
         self._inverse, self._twice = inverted(self._corners[:, 1:] - self._corners[:, :1])
         self.areas: Floats = abs(self._twice) / 2
@@ -52,7 +63,7 @@ class Elements:
             self._bend(curves)
 
     def _bend(self, curves: Curves) -> None:
-        cell, side = np.nonzero(self.is_outer)
+        cell, side = np.nonzero(self.is_edge)
         middle = self.nodes[cell, 3 + side]
         straight = self.points[middle]
         self.points[middle] = curves.nearest(straight)
@@ -68,14 +79,16 @@ class Elements:
         middles = self.mesh.p.T[self.sides.T].mean(axis=0)
         points[old:] = self.points[old + cKDTree(middles).query(points[old:])[1]]
         finer = skfem.MeshTri(np.ascontiguousarray(points.T), mesh.t)
-        return Elements(finer, self.size / (1 + (marked is None)), self.curves)
+        finer = finer.with_subdomains(mesh.subdomains) if mesh.subdomains else finer
+        return Elements(finer, self.size / (1 + (marked is None)), self.curves, self.floor)
 
     def triangles(self, cell: Ints | slice | None = None) -> Triangles:
-        return Triangles(self.points[self.nodes if cell is None else self.nodes[cell]])
+        cell = slice(None) if cell is None else cell
+        return Triangles(self.points[self.nodes[cell]], self.height[cell])
 
     def area(self) -> float:
-        """Along the curved sides."""
-        triangles = self.triangles()
+        """That of the full thickness, along the curved sides."""
+        triangles = self.triangles(self.cells[self.height == 1])
         return float(
             sum(abs(inverted(triangles.tangents(at))[1]).sum() for at in GAUSS[:, None]) / 6
         )
@@ -83,18 +96,23 @@ class Elements:
     def at(self, cell: Ints, local: Floats) -> Floats:
         return (shape_values(local)[:, None] @ self.points[self.nodes[cell]])[:, 0]
 
+    def ends(self, chosen: Bools) -> Ints:
+        """The vertices (n, 2) of these sides (cells, 3)."""
+        return self.sides[self.nodes[:, 3:][chosen] - self.mesh.nvertices]
+
     @property
-    def outer_sides(self) -> Ints:
-        """Their vertices (n, 2)."""
-        return self.sides[self.nodes[:, 3:][self.is_outer] - self.mesh.nvertices]
+    def step_ends(self) -> Ints:
+        """The vertices at which a step meets the outline."""
+        return np.intersect1d(self.ends(self.is_outer), self.ends(self.is_edge & ~self.is_outer))
 
     def on_outline(self) -> tuple[Ints, Floats, Ints, Floats]:
-        """Two Gauss points on each outer side: cells, places in them, the sides' middle nodes, and
-        their directions in the unit triangle."""
-        cell, side = np.nonzero(self.is_outer)
+        """Two Gauss points on each edge: cells, places in them, the sides' middle nodes, and the
+        outer ones' directions in the unit triangle."""
+        cell, side = np.nonzero(self.is_edge)
         ends = CORNERS[SIDES[side]]
         local = ends[:, :1] + ALONG_SIDE[:, None] * (ends[:, 1:] - ends[:, :1])
         middle, along = self.nodes[cell, 3 + side], ends[:, 1] - ends[:, 0]
+        along = along * self.is_outer[cell, side, None]
         return cell.repeat(2), local.reshape(-1, 2), middle.repeat(2), along.repeat(2, axis=0)
 
     @cached_property

@@ -6,10 +6,11 @@ import skfem
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.part.profile import Curves, Profile, shares
-from twoscale.part.proof.elements import Elements
+from twoscale.part.overlay import Overlay
+from twoscale.part.profile import Curves, Profile, enclosed, shares
+from twoscale.part.proof.elements import POCKETS, Elements
 from twoscale.part.proof.triangulation import conforming, triangulate
-from twoscale.problem.scaled import Floats, Ints, Problem, areas_only, lengths
+from twoscale.problem.scaled import Floats, Ints, Problem, lengths, segments_of
 
 # For stress, in units of a request's detail.
 MESH_SIZE = 1.5
@@ -26,21 +27,51 @@ def mesh_outline(problem: Problem, shape: BaseGeometry, size: float) -> Elements
     return Elements(_mesh(*triangulate(shape, size, *_ends(problem))), size)
 
 
+def mesh_ribs(problem: Problem, plate: BaseGeometry, ribs: BaseGeometry, size: float) -> Elements:
+    """The same of a plate, with sides along the steps of its ribs."""
+    speck, wall, sides = _SPECK * size, plate.boundary, segments_of(ribs.boundary)
+    shapely.prepare([wall, ribs])
+    is_on_wall = shapely.dwithin(wall, shapely.points(sides.mean(axis=1)), 1.5 * speck)
+    steps = shapely.line_merge(shapely.multilinestrings(sides[~is_on_wall]))
+    steps = shapely.simplify(steps, speck) if len(sides[~is_on_wall]) else shapely.LineString()
+    plate = shapely.snap(plate.simplify(speck), steps.boundary, 5 * speck)
+    mesh = _mesh(*triangulate(plate, size, *_ends(problem), steps))
+    return Elements(_with_pockets(mesh, ribs), size, floor=problem.floor)
+
+
 def mesh_profile(
     problem: Problem, profile: Profile, size: float, coarseness: float = 1.0
 ) -> Elements:
     """The same along true arcs, and of even triangles. They are smaller in notches and at inner
     corners, and there the `coarseness` is a factor on their size."""
-    curves = Curves(profile)
-    rings = _rings(curves, size, coarseness, _ends(problem)[0], singular_points(problem, curves))
-    shape = areas_only(shapely.build_area(shapely.multilinestrings(rings)))
-    if shape.is_empty:
+    is_twin = np.zeros(profile.segments, bool)
+    if profile.plate:
+        overlay = Overlay(profile.plate, profile.rings)
+        profile = Profile(overlay.inner, overlay.plate)
+        is_twin = np.r_[np.zeros_like(overlay.covered), overlay.on_wall]
+    curves = Curves(Profile(profile.plate + profile.rings))
+    hot, count = singular_points(problem, curves), len(profile.plate or profile.rings)
+    places = _places(curves, size, coarseness, _ends(problem)[0], hot)
+    ring = curves.ring[places.astype(int)]
+    places = places[np.bincount(ring)[ring] > 2]
+    segment = places.astype(int)
+    numbers, firsts = np.unique(curves.ring[segment], return_index=True)
+    rings = np.split(curves.at(segment, places % 1), firsts)[1:]
+    outer = np.count_nonzero(numbers < count)
+    if (shape := enclosed(rings[:outer])).is_empty:
         raise shapely.errors.GEOSException("the outline has no area")
     shapely.prepare(shape)
-    corners = [shapely.get_coordinates(ring) for ring in rings]
-    sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in corners])
+    sides = np.concatenate([np.stack([r, np.roll(r, -1, 0)], axis=1) for r in rings])
+    sides = sides[~is_twin[segment]]
     mesh = _mesh(*conforming(shape, sides, _inner_points(shape, sides, size), size))
-    return Elements(mesh, size, curves)
+    mesh = _with_pockets(mesh, enclosed(rings[outer:])) if profile.plate else mesh
+    return Elements(mesh, size, curves, problem.floor)
+
+
+def _with_pockets(mesh: skfem.MeshTri, ribs: BaseGeometry) -> skfem.MeshTri:
+    shapely.prepare(ribs)
+    is_rib = shapely.intersects_xy(ribs, *mesh.p[:, mesh.t].mean(axis=1))
+    return mesh.with_subdomains({POCKETS: np.flatnonzero(~is_rib)})
 
 
 def singular_points(problem: Problem, curves: Curves | None) -> Floats:
@@ -71,10 +102,8 @@ class _Sizes:
         return np.min([own + _GRADING * tree.query(points)[0] for own, tree in self._levels], 0)
 
 
-def _rings(
-    curves: Curves, size: float, coarseness: float, marks: Floats, hot: Floats
-) -> list[BaseGeometry]:
-    """A place on the outline is a segment's number plus the share of the way along it."""
+def _places(curves: Curves, size: float, coarseness: float, marks: Floats, hot: Floats) -> Floats:
+    """Of the vertices: each a segment's number plus the share of the way along it."""
     notch = coarseness * _NOTCH_TURN
     turn = abs(curves.turn) / np.where(curves.turn < 0, notch, max(notch, _BULGE_TURN))
     # Even a slight notch raises the stress, and its own length is the scale of that.
@@ -108,10 +137,7 @@ def _rings(
         if not is_long.any():
             break
         places = np.sort(np.r_[places, middles[is_long]])
-    places = places[spans * curves.length[places.astype(int)] > _SPECK * size]
-    ring = curves.ring[places.astype(int)]
-    rings = np.split(points_at(places), np.flatnonzero(np.diff(ring)) + 1)
-    return [shapely.linearrings(points) for points in rings if len(points) > 2]
+    return places[spans * curves.length[places.astype(int)] > _SPECK * size]
 
 
 def _inner_points(shape: BaseGeometry, sides: Floats, size: float) -> Floats:

@@ -49,7 +49,7 @@ _PLACES, _AMOUNTS = _tying()
 
 
 def plate_stiffness(triangles: Triangles, plane: Floats, thickness: float) -> Floats:
-    """(n, 18, 18) over the thickness, for the moduli in the plane with a shear modulus of 1."""
+    """(n, 18, 18) over the full thickness, for plane moduli with a shear modulus of 1."""
     count, moduli = len(triangles.points), _SHEAR_FACTOR * np.eye(5)
     moduli[:3, :3] = plane * thickness**2 / 12
     tied = np.zeros((count, len(_PLACES), 2, 6, 3))
@@ -67,5 +67,6 @@ def plate_stiffness(triangles: Triangles, plane: Floats, thickness: float) -> Fl
         strains[:, number, 3:] = (inverse @ _assumed(local) @ amounts).reshape(-1, 2, 6, 3)
         areas[:, number] = weights[number] * abs(determinant)
     flat = strains.reshape(count, len(weights), 5, 18)
-    stresses = (areas[..., None, None] * (moduli @ flat)).reshape(count, -1, 18)
+    shares = areas[..., None] * triangles.height[:, None, None] ** [3, 3, 3, 1, 1]
+    stresses = (shares[..., None] * (moduli @ flat)).reshape(count, -1, 18)
     return flat.reshape(count, -1, 18).swapaxes(1, 2) @ stresses

@@ -99,6 +99,28 @@ class Solid:
         each = (stress @ np.linalg.inv(self.moduli) * stress).sum(axis=2)
         return np.array(self.problem.case_weights) @ each
 
+    def gain(self, inner: Floats, outer: Floats) -> Floats:
+        """What the compliance falls by for each area that the outline gains, from points just
+        inside and outside of it. Against a floor β that is (1 − β)·Aε(inner) : ε(outer)."""
+        if not self.problem.floor:
+            return self.energy(inner)
+        each = (self.stress(inner) @ np.linalg.inv(self.moduli) * self.stress(outer)).sum(axis=2)
+        return (1 - self.problem.floor) * np.array(self.problem.case_weights) @ each.clip(0)
+
+    def motion(self) -> Floats:
+        """(cases, points, 2 or 3): the displacement, with that sideways if there is any."""
+        return self.displacement
+
+    def on_faces(self, cell: Ints) -> Floats:
+        """(faces, cases, n, 6, 2): the cells' displacement on each face in which it differs."""
+        return self.displacement[None, :, self.elements.nodes[cell]]
+
+    def von_mises(self) -> Floats:
+        """(cases, cells): at the triangles' centres, on the worse face."""
+        elements = self.elements
+        strain = elements.triangles().strain(CENTRE[None], self.on_faces(elements.cells))
+        return von_mises(strain @ self.moduli).max(axis=0)
+
     def tethers(
         self, springs: sparse.csr_array, motions: Floats, weights: Floats
     ) -> sparse.csr_array:

@@ -13,6 +13,7 @@ from twoscale.micro.tensors import VON_MISES, plane_young
 from twoscale.part.holding import MESH_TOLERANCE, PEAK_TOLERANCE
 from twoscale.part.profile import SHARP
 from twoscale.part.proof.elements import Elements
+from twoscale.part.proof.one_side import solve_as_made
 from twoscale.part.proof.solid import Solid, von_mises
 from twoscale.part.proof.triangles import CENTRE, CORNERS, Triangles
 from twoscale.part.results import Peak, Spot
@@ -23,8 +24,9 @@ _MOST_TRIANGLES, _MOST_ROUNDS = 250_000, 8
 _JUMP = 0.25
 # Places within this share of the peak may prove to be it.
 _RIVAL = 0.95
-# In least widths: the mesh at a corner that is found idle, and what is not read beside a kink.
-_FINEST, _BESIDE_KINK = 0.01, 0.1
+# In least widths: the mesh at a corner that is found idle, and what is not read beside a kink
+# and beside the end of a step.
+_FINEST, _BESIDE_KINK, _BESIDE_STEP = 0.01, 0.1, 0.25
 
 
 def idealised(problem: Problem, width: float) -> BaseGeometry:
@@ -72,8 +74,8 @@ class Probes:
         acts = abs(solid.forces).sum(axis=1) + solid.springs.diagonal()
         self._solid, self._along = solid, np.zeros_like(local)
         self._along[: len(outer)] = along * ~acts.reshape(-1, 2)[middle].any(axis=1, keepdims=True)
-        nodal = solid.displacement[:, elements.nodes[cell]]
-        self.stress: Floats = self.read(elements.triangles(cell), np.arange(len(cell)), nodal)
+        faces = self.read(elements.triangles(cell), np.arange(len(cell)), solid.on_faces(cell))
+        self.stress: Floats = faces.max(axis=0)
 
     def read(self, triangles: Triangles, probe: Ints, nodal: Floats) -> Floats:
         """The stress at these probes, if their triangles and displacements were these."""
@@ -106,17 +108,19 @@ class Probes:
     def _border(elements: Elements, zone: BaseGeometry, width: float) -> Floats:
         if zone.is_empty:
             return np.zeros((0, 2))
-        sides = shapely.multilinestrings(elements.points[elements.outer_sides])
+        sides = shapely.multilinestrings(elements.points[elements.ends(elements.is_edge)])
         crossings = zone.boundary.intersection(sides)
         return shapely.get_coordinates([crossings, shapely.segmentize(zone.boundary, width / 4)])
 
     def _beside_kinks(self, elements: Elements, width: float) -> Bools:
-        """The slight kinks of a traced curve are singular too, but only in theory."""
-        curves, is_beside = elements.curves, np.zeros(len(self.points), bool)
+        """The slight kinks of a traced curve are singular too, but only in theory. So is a step
+        where it meets the outline, in a plane model that cannot see the step's own shape."""
+        curves, ends = elements.curves, elements.points[elements.step_ends]
+        is_beside = cKDTree(ends).query(self.points)[0] < _BESIDE_STEP * width
         if curves and (kinks := (curves.kink >= -SHARP) & (curves.kink < -SHARP / 30)).any():
             reach = np.minimum(curves.length, curves.length[curves.before])[kinks] / 4
             distance, kink = cKDTree(curves.start[kinks]).query(self.points)
-            is_beside = distance < np.minimum(reach[kink], _BESIDE_KINK * width)
+            is_beside |= distance < np.minimum(reach[kink], _BESIDE_KINK * width)
         return is_beside
 
 
@@ -132,21 +136,22 @@ class Converged:
 def converged(solid: Solid, width: float) -> Converged:
     """Refined where it matters to the peaks until they settle, and everywhere to confirm that."""
     problem, zone = solid.problem, idealised(solid.problem, width)
-    reading = _Reading(solid, zone, width)
+    # A plate that bends has five unknowns at a node, in place of two.
+    reading, most = _Reading(solid, zone, width), _MOST_TRIANGLES // (1 + 3 * problem.one_sided)
     changes, mesh_change, rounds = np.full(len(reading.peaks), np.inf), np.inf, 0
     while True:
         elements, compliance, peaks = solid.elements, solid.compliance, reading.peaks
         is_open = changes.max() >= PEAK_TOLERANCE or reading.undecided.any()
-        if is_open and rounds < _MOST_ROUNDS and len(elements.cells) < _MOST_TRIANGLES:
+        if is_open and rounds < _MOST_ROUNDS and len(elements.cells) < most:
             marked, rounds = reading.marked(), rounds + 1
         elif mesh_change == np.inf or (
-            mesh_change >= MESH_TOLERANCE and 4 * len(elements.cells) <= _MOST_TRIANGLES
+            mesh_change >= MESH_TOLERANCE and 4 * len(elements.cells) <= most
         ):
             marked = None
         else:
             return Converged(solid, reading.as_peaks(changes), mesh_change)
         del solid, reading  # their factorisation would add to the finer one's
-        solid = Solid(problem, elements.refined(marked))
+        solid = solve_as_made(problem, elements.refined(marked))
         reading = _Reading(solid, zone, width)
         changes = abs(reading.peaks - peaks) / (reading.peaks + 1e-300)
         if marked is None:
@@ -196,11 +201,12 @@ class _Reading:
     def _jumps(self, fields: Floats) -> Floats:
         """(fields, cells): how far the stress at a triangle's corners is from its neighbours'."""
         elements = self._solid.elements
-        vertex = elements.nodes[:, :3].T.ravel()
+        # At a step it jumps by right.
+        vertex = (2 * elements.nodes[:, :3].T + (elements.height < 1)).ravel()
         at_corners = [self._solid.stress_in(elements.cells, c[None], fields) for c in CORNERS]
         stress = np.concatenate(at_corners, axis=1)
         means = np.apply_along_axis(lambda values: np.bincount(vertex, values), 1, stress)
-        off = stress - (means / np.bincount(vertex)[:, None])[:, vertex]
+        off = stress - (means / np.bincount(vertex).clip(1)[:, None])[:, vertex]
         return von_mises(off).reshape(len(fields), 3, -1).mean(axis=1)
 
     def as_peaks(self, changes: Floats) -> tuple[Peak, ...]:

@@ -44,10 +44,11 @@ def inverted(matrices: Floats) -> tuple[Floats, Floats]:
 
 
 class Triangles:
-    """Each with its six `points` (n, 6, 2). One place `local` (1, 2) may serve them all."""
+    """Each with its six `points` (n, 6, 2), and its `height`: the share of the plate's thickness
+    that it has. One place `local` (1, 2) may serve them all."""
 
-    def __init__(self, points: Floats) -> None:
-        self.points = points
+    def __init__(self, points: Floats, height: Floats) -> None:
+        self.points, self.height = points, height
 
     def tangents(self, local: Floats) -> Floats:
         """(n, 2 local axes, 2)."""
@@ -66,7 +67,9 @@ class Triangles:
 
     def stiffness(self, moduli: Floats) -> Floats:
         """(n, 12, 12)."""
-        return _stiffness(np.ascontiguousarray(self.points), shape_slopes(GAUSS), moduli)
+        return _stiffness(
+            np.ascontiguousarray(self.points), shape_slopes(GAUSS), moduli, self.height
+        )
 
 
 @_kernel
@@ -98,12 +101,12 @@ def _strain(points: Floats, slopes: Floats, nodal: Floats) -> Floats:
 
 
 @_kernel
-def _stiffness(points: Floats, slopes: Floats, moduli: Floats) -> Floats:
+def _stiffness(points: Floats, slopes: Floats, moduli: Floats, height: Floats) -> Floats:
     """For moduli that do not couple stretch and shear."""
     blocks, x, y = np.zeros((len(points), 12, 12)), np.empty(6), np.empty(6)
     for cell in range(len(points)):
         for point in range(len(slopes)):
-            area = _gradients(points[cell], slopes[point], x, y) / len(slopes)
+            area = height[cell] * _gradients(points[cell], slopes[point], x, y) / len(slopes)
             first, second = area * moduli[0, 0], area * moduli[1, 1]
             mixed, shear = area * moduli[0, 1], area * moduli[2, 2]
             for a in range(6):

@@ -11,12 +11,12 @@ _SPLITTINGS, _GRADES = 14, 4
 
 
 def triangulate(
-    shape: BaseGeometry, size: float, marks: Floats, hot: Floats
+    shape: BaseGeometry, size: float, marks: Floats, hot: Floats, lines: BaseGeometry | None = None
 ) -> tuple[Floats, Ints]:
     """Points (n, 2) and triangles (m, 3). Those `marks` (k, 2) that lie on the outline become
     points, and no side along the outline is longer than `size`. Towards the `hot` points (k, 2)
-    the triangles get smaller."""
-    sides = segments_of(shape.boundary)
+    the triangles get smaller. They also follow the `lines` within the shape."""
+    sides = np.concatenate([segments_of(part) for part in (shape.boundary, lines) if part])
     for mark in marks:
         sides = _split_at(sides, mark, 1e-3 * size)
     sides = segments_of(shapely.segmentize(shapely.multilinestrings(sides), size))

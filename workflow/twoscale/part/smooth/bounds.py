@@ -8,6 +8,7 @@ from scipy import sparse
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.bracing import STOUT, stalks
+from twoscale.part.cutter import straits
 from twoscale.part.demands import Demands
 from twoscale.part.measures import hole_radii, made_holes
 from twoscale.part.smooth.fitting import MOST_TURN, Points
@@ -57,18 +58,22 @@ def all_bounds(
     necks = demands.necks(near, (1 + _AHEAD) * demands.width)
     lone = stalks(demands, shape, STOUT + _AHEAD) if rules.bracing else []
     parts = [
-        _widths(demands, samples, necks[demands.mirrors.holds(necks).any(axis=1)], 1),
-        *(_widths(demands, samples, stalk.chords, _STALK) for stalk in lone),
+        _widths(demands, samples, necks[demands.mirrors.holds(necks).any(axis=1)], demands.width),
+        *(_widths(demands, samples, stalk.chords, _STALK * demands.width) for stalk in lone),
         _covering(demands, samples, shape, rules.covered),
         _holes(demands, samples, shape),
         _clearing(demands, samples),
-        *_corners(sketch, demands.fillet),
+        *_corners(demands, sketch),
         straights(sketch).only(~sketch.arrives),
         _contacts(sketch, demands.width),
         _feet(demands, sketch, shape),
     ]
     if demands.request.limits and demands.request.limits.stress:
         parts.append(_blends(sketch, demands.detail))
+    if demands.problem.floor:
+        gaps = straits(demands, near, demands.hole + _AHEAD * demands.width)
+        gaps = gaps[demands.mirrors.holds(gaps).any(axis=1)]
+        parts.append(_widths(demands, samples, gaps, demands.hole, side=-1))
     return _together(parts)
 
 
@@ -135,8 +140,10 @@ def _tightest(samples: Samples, sample: Ints, room: Floats, ahead: float) -> Int
     return rows[np.unique(sample[rows], return_index=True)[1]]
 
 
-def _widths(demands: Demands, samples: Samples, chords: Floats, bars: float) -> Bounds:
-    """The chords are at least so many least widths long."""
+def _widths(
+    demands: Demands, samples: Samples, chords: Floats, least: float, side: int = 1
+) -> Bounds:
+    """The chords through material (side 1) or across a pocket (side −1) are at least so long."""
     width = demands.width
     ends = samples.folded(chords).T
     sample = samples.nearest(ends.ravel()).reshape(ends.shape)
@@ -144,8 +151,8 @@ def _widths(demands: Demands, samples: Samples, chords: Floats, bars: float) -> 
     # Only the share of a move that goes along the chord lengthens it.
     outward = (chords - chords[:, ::-1]) * demands.mirrors.sides(chords) @ [1, 1j]
     slant = (samples.normal[sample] * outward.T.conj()).real / (lengths(chords) + 1e-300)
-    slant = np.maximum(slant, 0.3) * is_free
-    room = np.where(is_free.any(axis=0), lengths(chords) - (1 + SPARE) * bars * width, np.inf)
+    slant = side * np.maximum(side * slant, 0.3) * is_free
+    room = np.where(is_free.any(axis=0), lengths(chords) - (1 + SPARE) * least, np.inf)
     owner = np.where(is_free[0], sample[0], sample[1])
     rows = _tightest(samples, owner, room, _AHEAD * width)
     rates = sum(
@@ -191,9 +198,10 @@ def _clearing(demands: Demands, samples: Samples) -> Bounds:
     return Bounds(-samples.motion[sample[rows]], room[rows], samples.node[sample[rows]])
 
 
-def _corners(sketch: Sketch, radius: float) -> tuple[Bounds, Bounds]:
-    """No arc is tighter than `radius`, and no corner turns back on itself."""
-    node = np.flatnonzero(sketch.wall < 0)
+def _corners(demands: Demands, sketch: Sketch) -> tuple[Bounds, Bounds]:
+    """No arc is too tight, and no corner turns back on itself."""
+    node, fillet = np.flatnonzero(sketch.wall < 0), demands.fillet
+    radius = np.where(sketch.turn[node] < 0, demands.notch, fillet)
     turn, setback = abs(sketch.turn[node]), sketch.setback[node]
     side = np.where(sketch.turn[node] < 0, -1j, 1j)
     inward, onward = side / sketch.edge[sketch.before[node]].conj(), side / sketch.edge[node].conj()
@@ -207,7 +215,7 @@ def _corners(sketch: Sketch, radius: float) -> tuple[Bounds, Bounds]:
     rates -= sparse.diags_array((setback * sin + radius * cos) / 2) @ turning
     return (
         Bounds(sparse.csr_array(rates), setback * cos - radius * sin, node),
-        Bounds(-radius * turning, radius * (MOST_TURN - turn), node),
+        Bounds(-fillet * turning, fillet * (MOST_TURN - turn), node),
     )
 
 

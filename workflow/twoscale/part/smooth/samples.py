@@ -59,9 +59,11 @@ class Samples:
         return blend @ self.motion, as_pairs(blend @ self.normal) * self._mirrors.sides(points)
 
     def relative_energy(self, solid: Solid | Rough, detail: float) -> tuple[Floats, float]:
-        """A⁻¹σ:σ at each sample over its mean, and that mean."""
-        inside, mirrors = as_pairs(self.points - 0.03 * detail * self.normal), self._mirrors
-        energy = np.mean([solid.energy(mirrors.image(inside, s)) for s in mirrors.signs], axis=0)
+        """The gain at each sample over its mean, and that mean."""
+        mirrors, depth = self._mirrors, 0.03 * detail * self.normal
+        beside = as_pairs(self.points - depth), as_pairs(self.points + depth)
+        gains = [solid.gain(*(mirrors.image(side, s) for side in beside)) for s in mirrors.signs]
+        energy = np.mean(gains, axis=0)
         usual = float(np.average(energy, weights=self.length)) + 1e-300
         return energy / usual, usual
 

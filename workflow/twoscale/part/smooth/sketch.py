@@ -8,7 +8,7 @@ import shapely
 from shapely.errors import GEOSException
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.part.profile import shares
+from twoscale.part.profile import nested_area, shares
 from twoscale.part.smooth.fitting import Points
 from twoscale.part.smooth.walls import Walls, as_complex, as_pairs
 from twoscale.problem.drawing.curves import FULL_TURN_SIDES
@@ -162,9 +162,9 @@ class Sketch:
 
 
 def _within(rings: np.ndarray) -> BaseGeometry:
-    """The area to the left of the rings, of which none lies in a hole of another."""
+    """The area to the left of the rings."""
     areas = shapely.make_valid(shapely.polygons(rings), method="structure", keep_collapsed=False)
     # By signed area, since a ring may cross itself.
     corners = [as_complex(shapely.get_coordinates(ring)) for ring in rings]
     is_shell = np.array([np.vdot(ring[:-1], ring[1:]).imag > 0 for ring in corners], dtype=bool)
-    return shapely.union_all(areas[is_shell]).difference(shapely.union_all(areas[~is_shell]))
+    return nested_area(areas, is_shell)

@@ -58,7 +58,7 @@ def penalised(
         field = blurred(layout) / weights
         bearing, rate = cut(field, sharpness, grain.level)
         density, growth = cut(field, sharpness, 0.5)
-        energy = pixels.energy(_VOID + bearing**penalty)
+        energy = pixels.energy(_VOID + demands.problem.bulk(bearing**penalty))
         gain = blurred(energy * bearing ** (penalty - 1) * rate / weights)
         price = blurred(pixels.inside * cut(field, sharpness, 1 - grain.level)[1] / weights)
         spare = volume - (density * pixels.inside).sum()

@@ -75,6 +75,8 @@ class Offers:
         lines = [shapely.multilinestrings(support.segments) for support in demands.problem.supports]
         nearest = shapely.get_point(shapely.shortest_line(lines, demands.loaded.centroid), 0)
         pieces = shapely.union_all([demands.kept, *shapely.buffer(nearest, 1.5 * demands.width)])
+        if demands.problem.floor:
+            return demands.mirrors.with_images(pieces.intersection(demands.problem.region))
         body, *others = shapely.get_parts(areas_only(pieces.intersection(demands.problem.region)))
         return demands.mirrors.with_images(
             shapely.union_all([body, *others, *demands.ties.joining(body, others)])
