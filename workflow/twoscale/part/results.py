@@ -102,6 +102,11 @@ class Spot:
     at: tuple[float, float]
 
 
+def highest(values: Floats, points: Floats) -> Spot:
+    x, y = points[values.argmax()].tolist()
+    return Spot(float(values.max()), (x, y))
+
+
 @dataclass(frozen=True)
 class Peak:
     """The highest von Mises `stress` of a load case, and its relative `change` with the mesh.

@@ -60,7 +60,7 @@ def _paint_icons(step: Step, canvas: Canvas) -> Bytes:
 
 MICROSTRUCTURE = Field(
     "Microstructure",
-    "The two trusses of each cell, at their angle and relative widths; black is the full thickness. "
+    "The two trusses of each cell, at their angle and relative widths; black is solid. "
     "Their spacing is only drawn: the model takes it as infinitely fine.",
     _MATERIAL,
     _paint_icons,

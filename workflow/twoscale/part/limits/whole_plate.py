@@ -15,8 +15,8 @@ from twoscale.part.profile import Curves
 from twoscale.part.proof.buckling import buckling_models, thicker_plate
 from twoscale.part.proof.meshing import MESH_SIZE, mesh_profile
 from twoscale.part.proof.solid import Solid
-from twoscale.part.proof.stress import Probes, highest, idealised
-from twoscale.part.results import Limits, PartError, Spot
+from twoscale.part.proof.stress import Probes, idealised
+from twoscale.part.results import Limits, PartError, Spot, highest
 from twoscale.problem.scaled import Floats, areas_only, load_totals
 
 # As shares of the limit: the stress from which a notch is left, and up to which a corner is cut.

@@ -17,9 +17,8 @@ from twoscale.part.holding import Kind
 from twoscale.part.proof.meshing import singular_points
 from twoscale.part.proof.plate import plate_stiffness
 from twoscale.part.proof.solid import SPRING, Solid, von_mises
-from twoscale.part.proof.stress import highest
 from twoscale.part.proof.triangles import GAUSS, Triangles
-from twoscale.part.results import Mode, Spot
+from twoscale.part.results import Mode, Spot, highest
 from twoscale.problem.scaled import Floats, rigid_motions
 
 # The capped stress over the shear modulus: where the search starts, and beyond which none buckles.

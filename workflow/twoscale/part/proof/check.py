@@ -24,8 +24,16 @@ from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import MESH_SIZE, mesh_profile
 from twoscale.part.proof.one_side import OneSided, as_made
 from twoscale.part.proof.solid import BREAKDOWNS, Solid
-from twoscale.part.proof.stress import converged, highest
-from twoscale.part.results import PartCheck, PartError, PartRequest, Pockets, Strength, body_of
+from twoscale.part.proof.stress import converged
+from twoscale.part.results import (
+    PartCheck,
+    PartError,
+    PartRequest,
+    Pockets,
+    Strength,
+    body_of,
+    highest,
+)
 from twoscale.problem.errors import some
 from twoscale.problem.holes import holes_of
 from twoscale.problem.scaled import Problem

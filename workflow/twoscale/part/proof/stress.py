@@ -16,7 +16,7 @@ from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.one_side import solve_as_made
 from twoscale.part.proof.solid import Solid, von_mises
 from twoscale.part.proof.triangles import CENTRE, CORNERS, Triangles
-from twoscale.part.results import Peak, Spot
+from twoscale.part.results import Peak, highest
 from twoscale.problem.scaled import Bools, Floats, Ints, Problem
 
 _MOST_TRIANGLES, _MOST_ROUNDS = 250_000, 8
@@ -224,8 +224,3 @@ class _Reading:
             places = tuple((x, y) for x, y in corners.tolist())
             peaks.append(Peak(highest(away, points), float(change), places, tuple(apart)))
         return tuple(peaks)
-
-
-def highest(values: Floats, points: Floats) -> Spot:
-    x, y = points[values.argmax()].tolist()
-    return Spot(float(values.max()), (x, y))
