@@ -20,6 +20,14 @@ def table():
     return Cells().samples().table(1.0)
 
 
+@pytest.fixture(scope="session")
+def floor_table():
+    """For a floor of a fifth of the thickness. It is smooth, so few nodes do."""
+    from twoscale.pipeline.cell_cache import Cells
+
+    return Cells(11, 0.2, 1.0).samples().table(1.0)
+
+
 @pytest.fixture
 def hasty(monkeypatch):
     """Two starts, few pixels and few steps: what a part must satisfy does not depend on those."""

@@ -45,6 +45,41 @@ def test_finite_elements_agree(cell):
     np.testing.assert_allclose(orthotropic(cell_stiffness(*cell)), expected, rtol=3e-3, atol=1e-8)
 
 
+@pytest.mark.parametrize(
+    "cell",
+    [
+        (0.35, 0.7, 2, 0.5, 0.02),
+        (0.05, 0.1, 1, 1, 0.05),
+        (0.9, 0.02, -0.5, 1, 0.2),
+        (0.4, 0.3, 20, 1, 0.5),
+    ],
+)
+def test_finite_elements_agree_with_a_weak_phase(cell):
+    expected = periodic_finite_elements(*cell)
+    np.testing.assert_allclose(orthotropic(cell_stiffness(*cell)), expected, rtol=1e-3, atol=1e-8)
+
+
+@pytest.mark.parametrize("floor", [0.02, 0.5])
+def test_one_truss_on_a_floor_is_a_simple_laminate(floor):
+    """Layers along x with λ = 2 and μ = 1, by Backus's averages."""
+    mean, harmonic = 0.3 + 0.7 * floor, 1 / (0.3 + 0.7 / floor)
+    expected = [3 * mean + harmonic, 4 * harmonic, 2 * harmonic, harmonic]
+    np.testing.assert_allclose(cell_stiffness(1e-5, 0.3, 2, 1, floor), expected, rtol=5e-4)
+
+
+def test_a_fading_floor_leaves_the_void_cell():
+    void = cell_stiffness(0.3, 0.5, 1, 1)
+    gains = [cell_stiffness(0.3, 0.5, 1, 1, floor) / void - 1 for floor in (1e-2, 1e-3, 1e-6)]
+    np.testing.assert_allclose(gains[0], 10 * gains[1], rtol=0.06)
+    assert abs(gains[2]).max() < 3e-4
+
+
+@pytest.mark.parametrize("floor", [-0.1, 1, np.nan])
+def test_an_impossible_floor_is_refused(floor):
+    with pytest.raises(ValueError, match="floor = .* is impossible"):
+        cell_stiffness(0.5, 0.5, 1, 1, floor)
+
+
 @pytest.mark.parametrize("lame", [-0.9, 1.0, 1e6])
 def test_bem_on_the_material_itself_converges_at_second_order_to_the_transformed_result(lame):
     limit = orthotropic(cell_stiffness(0.3, 0.6, lame, 1))

@@ -78,7 +78,7 @@ def test_newton_finds_the_laminate_that_a_strain_came_from():
     alpha, values = principal(STRESSES)
     exact = rotated(laminate.entries(values, laminate.density(values, multiplier, 1.0), 1.0), alpha)
     strain = np.linalg.solve(exact, STRESSES[..., None])[..., 0]
-    stiffness, found = laminate.stiffness_for_strain(strain, 1.05 * STRESSES, multiplier, 1.0)
+    stiffness, _, found = laminate.stiffness_for_strain(strain, 1.05 * STRESSES, multiplier, 1.0)
     assert found.mean() > 0.95
     stress = (stiffness @ strain[..., None])[found, :, 0]
     assert np.median(abs(stress - STRESSES[found]).max(axis=1)) < 1e-6

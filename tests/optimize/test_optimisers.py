@@ -41,7 +41,7 @@ def test_local_minimum_beats_a_search_over_all_cells(table):
     stress = rng.normal(size=(30, 1, 3)) * rng.uniform(0.05, 1, (30, 1, 1))
     stress = stress + 0.05 * rng.normal(size=(30, 4, 3))
     moments = stress.swapaxes(1, 2) @ stress / 4
-    found = minimise_cells(table.patches, moments, 1.5, np.zeros(30), np.zeros((30, 2)))
+    found = minimise_cells(table, moments, 1.5, np.zeros(30), np.zeros((30, 2)))
     widths = 1 / (1 + np.exp(-found.logits))
     assert found.cost == pytest.approx(cost(table, moments, found.alpha, widths, 1.5))
     line = np.linspace(0.01, 0.99, 30)
@@ -55,7 +55,7 @@ def test_local_drift_is_the_derivative_by_the_multiplier(table, finite_differenc
 
     def optimum(log_multiplier):
         start = np.zeros(1), np.zeros((1, 2))
-        return minimise_cells(table.patches, moments, np.exp(log_multiplier), *start)
+        return minimise_cells(table, moments, np.exp(log_multiplier), *start)
 
     numeric = finite_difference(lambda x: optimum(x).logits, 0.0, step=0.02)
     assert optimum(0.0).drift == pytest.approx(numeric, rel=0.03)

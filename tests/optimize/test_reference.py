@@ -101,3 +101,15 @@ def test_the_bound_holds_for_rigid_supports_across_cells(build_problem, height, 
         shapely.Polygon(corners), [(corners[:2], "xy")], [(corners[2:], -turn[1])], lame=0.0
     )
     assert 0.999 < lower_bound(problem, 300) / (height / (0.5 * 2)) <= 1
+
+
+@pytest.mark.parametrize("method", ["default", "paper"])
+def test_a_bridge_on_rollers_approaches_its_limit_from_above(build_problem, method):
+    """The stress at a roller's end is a crack's, and some rank-2 cells beside it swing."""
+    rollers = [([(x, 0), (x + 0.0625, 0)], "y") for x in (0, 0.9375)]
+    load = ([(0.0625, 0), (0.9375, 0)], (0, -1))
+    bridge = build_problem((0, 0, 1, 0.5), rollers, [load], cell_size=0.0625, volume_fraction=0.67)
+    grids = list(laminate_on_grids(bridge, 2100, method))
+    assert all(grid.convergence.converged for grid in grids)
+    first, second = -np.diff([grid.compliance for grid in grids])
+    assert 2 * second < first < 4 * second

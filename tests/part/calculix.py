@@ -21,7 +21,8 @@ def _nodal_values(block):
 
 
 class Wedges:
-    """`layers` of them fill the thickness, or with `half` the part above its middle plane."""
+    """`layers` of them fill the thickness, or with `half` the part above its middle plane. A floor
+    has so many of its own, and the ribs as many again on each side of it."""
 
     def __init__(self, scenario, dxf, coarseness, layers, half):
         problem, self.settings = scenario.problem, scenario.settings
@@ -30,17 +31,20 @@ class Wedges:
         self.plane, cells = problem.scale.to_user(mesh.points), mesh.nodes.copy()
         clockwise = np.linalg.det(self.plane[cells[:, 1:3]] - self.plane[cells[:, :1]]) < 0
         cells[clockwise] = cells[clockwise][:, [0, 2, 1, 5, 4, 3]]
-        self.half, self.layers, count = half, layers, len(self.plane)
-        self.number = 1 + np.arange((2 * layers + 1) * count).reshape(-1, count)
-        self.depth = self.settings.material.thickness / (2 if half else 1)
-        self.levels = [self.number[2 * n : 2 * n + 3] for n in range(layers)]
-        corners, middles = cells[:, :3], cells[:, 3:]
-        self.wedges = np.concatenate(
-            [
-                np.hstack([low[corners], high[corners], low[middles], high[middles], half[corners]])
-                for low, half, high in self.levels
-            ]
-        )
+        material, count = self.settings.material, len(self.plane)
+        depth, floor = np.array([material.thickness, material.floor]) / (1 + half)
+        low = 0 if half or not floor or material.pockets == "one_side" else (depth - floor) / 2
+        faces = np.unique([0, low, low + floor, depth])
+        steps = np.arange(2 * layers * (len(faces) - 1) + 1)
+        self.half, self.heights = half, np.interp(steps, steps[:: 2 * layers], faces)
+        self.number = 1 + np.arange(len(steps) * count).reshape(-1, count)
+        self.levels = [self.number[n : n + 3] for n in steps[:-1:2]]
+        wedges = []
+        for (lower, middle, upper), z in zip(self.levels, self.heights[1::2], strict=True):
+            corners, sides = np.hsplit(cells[(mesh.height == 1) | (low < z < low + floor)], 2)
+            layer = [lower[corners], upper[corners], lower[sides], upper[sides], middle[corners]]
+            wedges.append(np.hstack(layer))
+        self.wedges = np.concatenate(wedges)
         self.nodes = np.unique(self.wedges)
         sides = cells[:, [[0, 1, 3], [1, 2, 4], [2, 0, 5]]].reshape(-1, 3)
         self.sides = sides[np.bincount(sides[:, 2])[sides[:, 2]] == 1]
@@ -68,19 +72,18 @@ class Wedges:
             each = length[:, None] * np.array(load.force)
             if load.hole:
                 each = inward * np.maximum(inward @ load.force / length, 0)[:, None]
-            each *= (
-                np.hypot(*load.force) / np.hypot(*each.sum(axis=0)) / self.layers / (1 + self.half)
-            )
+            each *= np.hypot(*load.force) / np.hypot(*each.sum(axis=0))
+            shares = np.diff(self.heights[::2]) / self.settings.material.thickness
             # On a face of eight nodes, a corner gets −1/12 and the middle of a side 1/3.
-            for low, half, high in self.levels:
+            for (low, half, high), share in zip(self.levels, shares, strict=True):
                 corners = np.hstack([low[sides[:, :2]], high[sides[:, :2]]])
                 middles = np.hstack([low[sides[:, 2:]], high[sides[:, 2:]], half[sides[:, :2]]])
-                np.add.at(forces, corners, -each[:, None] / 12)
-                np.add.at(forces, middles, each[:, None] / 3)
+                np.add.at(forces, corners, -share * each[:, None] / 12)
+                np.add.at(forces, middles, share * each[:, None] / 3)
         return forces
 
     def solve(self, folder, forces, step, output):
-        material, level = self.settings.material, np.linspace(0, self.depth, len(self.number))
+        material, level = self.settings.material, self.heights
         layer, point = np.divmod(self.nodes - 1, len(self.plane))
         places = zip(self.nodes, *self.plane[point].T, level[layer], strict=True)
         lines = ["*NODE, NSET=NALL", *(f"{n},{x:.9g},{y:.9g},{z:.9g}" for n, x, y, z in places)]
@@ -93,7 +96,7 @@ class Wedges:
             lines += [
                 f"{n},1,3" for n in np.intersect1d(self.number[:, self.on(support)], self.nodes)
             ]
-        lines += [f"{n},3,3" for n in self.number[0]] * self.half
+        lines += [f"{n},3,3" for n in np.intersect1d(self.number[0], self.nodes)] * self.half
         lines += ["*STEP", *step, "*CLOAD"]
         lines += [f"{n},{axis + 1},{forces[n, axis]:.9g}" for n, axis in np.argwhere(forces)]
         (folder / "part.inp").write_text("\n".join([*lines, *output, "*END STEP", ""]))

@@ -39,16 +39,20 @@ class Cells:
         key = store.digest(code_hash(source), library_versions(source), self)
         return home / "twoscale" / f"cells-{self.nodes}-{key}.zip"
 
-    def samples(self, threads: int | None = None) -> "CellSamples":
-        """The copy, which is made first if there is none. A home that is closed or full only costs
-        the time."""
-        from twoscale.micro.sampling import sample_cell  # planning the jobs needs neither
-        from twoscale.micro.table import CellSamples
+    def samples(self) -> "CellSamples":
+        """The copy, which is made first if there is none."""
+        from twoscale.micro.table import CellSamples  # planning the jobs needs no scipy
 
         with suppress(OSError):
             return store.load(self.path, CellSamples)
         logging.getLogger(__name__).info("tabulating the cell")
-        samples = sample_cell(self.nodes, threads or os.cpu_count() or 1, self.floor, self.lame)
+        return self.solve(os.cpu_count() or 1)
+
+    def solve(self, threads: int) -> "CellSamples":
+        """And keep a copy. A home that is closed or full only costs the time."""
+        from twoscale.micro.sampling import sample_cell
+
+        samples = sample_cell(self.nodes, threads, self.floor, self.lame)
         with suppress(OSError):
             store.save(self.path, samples)
         return samples
