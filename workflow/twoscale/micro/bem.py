@@ -30,30 +30,28 @@ class CellSolution:
     displacements: np.ndarray
 
 
-@dataclass(frozen=True)
 class _End:
-    """A stretch of the side across this `axis`. For the traction at each of its `vertices`: the
-    `single` layer, and the `length` over which it adds to the force."""
+    """A stretch of the side across this `axis`, with the `single` layer of the traction at each of
+    its `vertices`.
 
-    axis: int
-    vertices: np.ndarray
-    single: np.ndarray
-    length: np.ndarray
+    The traction jumps at the interface, whose vertex has no equation for a second one. So on the
+    weak phase's first element it is constant.
+    """
 
-    @classmethod
-    def along(
-        cls, sources: np.ndarray, points: np.ndarray, vertices: np.ndarray, axis: int, lame: float
-    ) -> "_End":
-        length = np.convolve(abs(np.diff(points[vertices, 1 - axis])), [0.5, 0.5])
-        return cls(axis, vertices, single_layer(sources, points[vertices], lame), length)
+    def __init__(
+        self, sources: np.ndarray, contour: Contour, axis: int, lame: float, is_weak: bool
+    ) -> None:
+        own = np.r_[(contour.weak_ends if is_weak else contour.ends)[axis]]
+        self.axis, self.vertices = axis, own[int(is_weak) :]
+        self._along = contour.vertices[own, 1 - axis] * (1 if is_weak else (-1) ** axis)
+        self._source = np.maximum(np.arange(len(own)) - is_weak, 0)
+        self.single = single_layer(sources, contour.vertices[own], lame)
+        if is_weak:
+            self.single[:, :, 1] += self.single[:, :, 0]
+            self.single = self.single[:, :, 1:]
 
-    def without_first(self) -> "_End":
-        """The traction jumps at the interface, whose vertex has no equation for a second one. So
-        it is constant on the first element."""
-        single, length = self.single[:, :, 1:], self.length[1:]
-        single[:, :, 0] += self.single[:, :, 0]
-        length[0] += self.length[0]
-        return _End(self.axis, self.vertices[1:], single, length)
+    def force(self, traction: np.ndarray) -> np.ndarray:
+        return np.trapezoid(traction[self._source], self._along, axis=0)
 
 
 def _fold(layer: np.ndarray, shear: bool) -> np.ndarray:
@@ -65,19 +63,16 @@ def _fold(layer: np.ndarray, shear: bool) -> np.ndarray:
 
 def _layers(contour: Contour, lame: float, floor: float) -> tuple[np.ndarray, list[_End]]:
     """The double layer of both phases, and each stretch of the cell's sides."""
-    vertices, numbers = contour.vertices, np.arange(len(contour.vertices))
+    vertices = contour.vertices
     sources = (_MIRRORS[:, None] * vertices).reshape(-1, 2)
     double = np.zeros((len(sources), 2, len(vertices), 2))
     for side, share in (*((e, 1) for e in contour.ends), *((e, 1 - floor) for e in contour.edges)):
         double[:, :, side] += share * double_layer(sources, vertices[side], lame)
-    ends = []
-    for axis, end in enumerate(contour.ends):
-        ends.append(_End.along(sources, vertices, numbers[end], axis, lame))
     for axis, weak in enumerate(contour.weak_ends):
         onward = weak[::-1] if axis else weak
         double[:, :, onward] += floor * double_layer(sources, vertices[onward], lame)
-        ends.append(_End.along(sources, vertices, weak, axis, lame).without_first())
-    return double, ends
+    phases = (False, True) if floor else (False,)
+    return double, [_End(sources, contour, n, lame, weak) for weak in phases for n in (0, 1)]
 
 
 def solve_cell(contour: Contour, lame: float, floor: float = 0.0) -> CellSolution:
@@ -107,7 +102,7 @@ def solve_cell(contour: Contour, lame: float, floor: float = 0.0) -> CellSolutio
         unknowns = np.linalg.solve(matrix, load).reshape(given.shape)
         for end in ends:
             place = end.vertices, held[end.axis]
-            force = end.length @ unknowns[place]
+            force = end.force(unknowns[place])
             stiffness[strains, strains] += 4 * np.outer(given[place][0], force)
             unknowns[place] = 0
         given += unknowns

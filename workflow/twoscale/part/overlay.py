@@ -25,8 +25,9 @@ class Overlay:
             corners = np.concatenate(self.plate)[:, :2]
             self.inner = _split(_snapped(inner, corners, 2 * reach), corners, reach, exactly=True)
         outer, own = _marks(self.plate), _marks(self.inner)
-        distance, twin = cKDTree(outer).query(own)
-        self.on_wall: Bools = distance < 3 * reach
+        twin = cKDTree(outer).query(own)[1]
+        start, middle, end = abs(outer[twin] - own).reshape(-1, 3, 2).max(axis=2).T
+        self.on_wall: Bools = (start == 0) & (middle < 2 * reach) & (end == 0)
         self.covered: Bools = np.isin(np.arange(len(outer)), twin[self.on_wall])
         rows = np.concatenate([np.zeros((0, 3)), *self.inner])
         rows[self.on_wall] = np.concatenate(self.plate)[twin[self.on_wall]]
@@ -67,8 +68,8 @@ def pockets_of(profile: Profile) -> Profile:
 def _marks(rings: Rings) -> Floats:
     """Each segment's start, middle and end, as (n, 6)."""
     marks = [
-        np.hstack([arc_points(ring, np.arange(len(ring)), share) for share in (0, 0.5, 1)])
-        for ring in rings
+        np.hstack([r[:, :2], arc_points(r, np.arange(len(r)), 0.5), np.roll(r[:, :2], -1, 0)])
+        for r in rings
     ]
     return np.concatenate([np.zeros((0, 6)), *marks])
 
@@ -88,10 +89,10 @@ def _split(rings: Rings, points: Floats, reach: float, exactly: bool = False) ->
     curves = Curves(Profile(rings))
     feet, places = curves.feet(points)
     is_new = np.hypot(*(feet - points).T) < reach
-    is_new &= cKDTree(curves.start).query(feet)[0] > (1e-12 if exactly else reach)
-    is_new &= places % 1 > 0
+    points = points if exactly else feet
+    is_new &= (cKDTree(curves.start).query(points)[0] > reach * (not exactly)) & (places % 1 > 0)
     places, first = np.unique(np.r_[np.arange(len(curves.ring)), places[is_new]], return_index=True)
-    starts = np.concatenate([curves.start, (points if exactly else feet)[is_new]])[first]
+    starts = np.concatenate([curves.start, points[is_new]])[first]
     segment, spans = places.astype(int), np.diff(np.r_[places, len(curves.ring)])
     rows = np.c_[starts, np.tan(curves.turn[segment] * spans / 4)]
     return tuple(np.split(rows, np.flatnonzero(np.diff(curves.ring[segment])) + 1))

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from twoscale.output.cad.outline import PART, POCKETS, user_layers, write_part
-from twoscale.output.cad.placing import levels
+from twoscale.output.cad.outline import write_part
+from twoscale.output.cad.placing import slabs, user_rings
+from twoscale.part.overlay import Overlay, Rings
 from twoscale.part.profile import Profile
 from twoscale.part.results import PartOutcome
 from twoscale.problem.quantities import MILLIMETRES
@@ -30,20 +31,29 @@ def export_part(problem: Problem, part: PartOutcome, folder: Path, units: str) -
 
 def _export_step(profile: Profile, problem: Problem, folder: Path, units: str) -> list[str]:
     try:
-        from twoscale.output.cad.step import CutError, write_step
+        from twoscale.output.cad.step import SewingError, write_step, write_stepped
     except ImportError as error:
         advice = "Run `pip install cadquery-ocp-novtk`, which is twoscale's extra `step`."
         if not isinstance(error, ModuleNotFoundError):
             advice = f"It does not load ({error}). On Debian it needs the package libgl1."
         return _no_step(folder, f"part.step needs OpenCASCADE. {advice}")
-    factor = MILLIMETRES[units or "mm"]
-    layers = user_layers(profile, problem.scale)
-    rings, pockets = ([r * [factor, factor, 1] for r in layers.get(n, [])] for n in (PART, POCKETS))
+    factor, path = MILLIMETRES[units or "mm"], folder / "part.step"
+
+    def in_millimetres(rings: Rings) -> Rings:
+        return tuple(r * [factor, factor, 1] for r in user_rings(Profile(rings), problem.scale))
+
+    if not profile.plate:
+        write_step(in_millimetres(profile.rings), factor * problem.scale.thickness, path)
+        return []
+    areas, walls = (
+        [(in_millimetres(rings), factor * bottom, factor * top) for rings, bottom, top in group]
+        for group in slabs(Overlay(profile.plate, profile.rings), problem)
+    )
     try:
-        write_step(rings, pockets, factor * levels(problem), folder / "part.step")
-    except CutError:
+        write_stepped(areas, walls, path)
+    except SewingError:
         advice = "Pocket the part from its DXF, or use part.stl."
-        return _no_step(folder, f"OpenCASCADE could not cut the pockets into part.step. {advice}")
+        return _no_step(folder, f"OpenCASCADE made no closed solid for part.step. {advice}")
     return []
 
 

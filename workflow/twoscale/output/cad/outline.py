@@ -25,7 +25,7 @@ def write_part(
     profile: Profile, outline: BaseGeometry, problem: Problem, folder: Path, units: str
 ) -> None:
     """part.dxf and part.svg have the profile's lines and arcs, and part.stl the outline's sides."""
-    layers = user_layers(profile, problem.scale)
+    layers = _layers(profile, problem.scale)
     _write_dxf(layers, folder / "part.dxf", units)
     _write_svg(layers, folder / "part.svg", units)
     write_stl(profile, outline, problem, folder / "part.stl")
@@ -33,14 +33,14 @@ def write_part(
 
 def dxf_content(profile: Profile, scale: Scale, units: str) -> bytes:
     with TemporaryDirectory() as folder:
-        _write_dxf(user_layers(profile, scale), path := Path(folder, "part.dxf"), units)
+        _write_dxf(_layers(profile, scale), path := Path(folder, "part.dxf"), units)
         return path.read_bytes()
 
 
 def as_exported(profile: Profile, scale: Scale) -> Profile:
     """The profile as its DXF file gives it back, which `write_part` then writes as it is."""
     with TemporaryDirectory() as folder:
-        _write_dxf(user_layers(profile, scale), Path(folder, "part.dxf"), "")
+        _write_dxf(_layers(profile, scale), Path(folder, "part.dxf"), "")
         return read_profile(Path(folder, "part.dxf"), scale)
 
 
@@ -58,7 +58,7 @@ def read_profile(path: FilePath, scale: Scale) -> Profile:
     return Profile(Overlay(outline, pockets).rest(), outline)
 
 
-def user_layers(profile: Profile, scale: Scale) -> Layers:
+def _layers(profile: Profile, scale: Scale) -> Layers:
     """What is cut through, and with a floor what is pocketed."""
     if not profile.plate:
         return {PART: user_rings(profile, scale)}

@@ -1,9 +1,13 @@
-"""Where the part lies, in the scenario's coordinates."""
+"""Where the part lies, in the scenario's coordinates and across its thickness."""
 
 import numpy as np
 
+from twoscale.part.overlay import Overlay, Rings
 from twoscale.part.profile import Profile
 from twoscale.problem.scaled import Floats, Problem, Scale
+
+# Rings, and the two heights between which they stand.
+Slab = tuple[Rings, float, float]
 
 
 def user_rings(profile: Profile, scale: Scale) -> list[Floats]:
@@ -14,7 +18,17 @@ def user_rings(profile: Profile, scale: Scale) -> list[Floats]:
     ]
 
 
-def levels(problem: Problem) -> Floats:
-    """The heights of the part's lower face, of the floor's two faces, and of the upper face."""
-    lower = 0 if problem.one_sided or not problem.floor else (1 - problem.floor) / 2
-    return problem.scale.thickness * np.array([0, lower, lower + problem.floor, 1])
+def slabs(overlay: Overlay, problem: Problem) -> tuple[list[Slab], list[Slab]]:
+    """A pocketed part's surface: the areas that have a lower and an upper face, and the rings that
+    have walls. Neighbours share their vertices."""
+    below = 0 if problem.one_sided else (1 - problem.floor) / 2
+    bottom, lower, upper, top = problem.scale.thickness * np.array(
+        [0, below, below + problem.floor, 1]
+    )
+    areas = [(overlay.inner, bottom, top), (overlay.rest(), lower, upper)]
+    walls = [
+        (overlay.inner, bottom, lower),
+        (overlay.plate, lower, upper),
+        (overlay.inner, upper, top),
+    ]
+    return [area for area in areas if area[0]], [wall for wall in walls if wall[2] > wall[1]]

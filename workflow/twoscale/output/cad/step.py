@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut as Cut
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy, BRepBuilderAPI_Sewing
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge as MakeEdge
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace as MakeFace
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeWire as MakeWire
@@ -19,30 +19,53 @@ from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.Message import Message, Message_Gravity
+from OCP.ShapeFix import ShapeFix_Solid
+from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain as UnifySameDomain
 from OCP.STEPControl import STEPControl_StepModelType, STEPControl_Writer
-from OCP.TopoDS import TopoDS_Shape, TopoDS_Wire
+from OCP.TopAbs import TopAbs_SHELL
+from OCP.TopExp import TopExp_Explorer
+from OCP.TopoDS import TopoDS, TopoDS_Shape, TopoDS_Wire
 
+from twoscale.output.cad.placing import Slab
 from twoscale.part.profile import Profile, arc_points
 from twoscale.problem.scaled import Floats
 from twoscale.results.files import StoreError, write_text
 
 # In millimetres. An arc that is flatter than this is a line to OpenCASCADE.
 _FLAT = 1e-6
-_FUZZ = 1e-4
+_SEAM = 1e-5
 
 
-class CutError(Exception):
-    """The solid that came out is not the one that was meant."""
+class SewingError(Exception):
+    """The faces do not close into the solid that was meant."""
 
 
-def write_step(
-    rings: Sequence[Floats], pockets: Sequence[Floats], levels: Floats, path: Path
-) -> None:
-    """The `levels` are the heights of the lower face, the floor's two faces, and the upper face."""
-    bottom, lower, upper, top = levels
-    solids = _prisms(rings, bottom, top)
-    if tools := _prisms(pockets, upper, top) + _prisms(pockets, bottom, lower):
-        solids = [_cut(solids, tools)]
+def write_step(rings: Sequence[Floats], thickness: float, path: Path) -> None:
+    _write([MakePrism(f, gp_Vec(0, 0, thickness)).Shape() for f in _faces(rings, 0)], path)
+
+
+def write_stepped(areas: Sequence[Slab], walls: Sequence[Slab], path: Path) -> None:
+    """Sewn from its faces. Cutting would be frail, as open pockets run along the plate's sides."""
+    sewing = BRepBuilderAPI_Sewing(_SEAM)
+    for rings, bottom, top in areas:
+        for face in _faces(rings, bottom) + _faces(rings, top):
+            sewing.Add(face)
+    for rings, bottom, top in walls:
+        for ring in rings:
+            sewing.Add(MakePrism(_wire(ring, bottom), gp_Vec(0, 0, top - bottom)).Shape())
+    sewing.Perform()
+    solids, shells = [], TopExp_Explorer(sewing.SewedShape(), TopAbs_SHELL)
+    while shells.More():
+        solids.append(_tidied(ShapeFix_Solid().SolidFromShell(TopoDS.Shell(shells.Current()))))
+        shells.Next()
+    wanted = sum(Profile(rings).area * (top - bottom) for rings, bottom, top in areas)
+    is_valid = not sewing.NbFreeEdges() and all(BRepCheck_Analyzer(s).IsValid() for s in solids)
+    if not is_valid or abs(sum(map(_volume, solids)) / wanted - 1) > 1e-4:
+        raise SewingError
+    _write(solids, path)
+
+
+def _write(solids: list[TopoDS_Shape], path: Path) -> None:
     with _silence(), TemporaryDirectory() as folder:
         writer = STEPControl_Writer()
         results = [writer.Transfer(s, STEPControl_StepModelType.STEPControl_AsIs) for s in solids]
@@ -55,32 +78,22 @@ def write_step(
     write_text(path, re.sub(r"'Open CASCADE STEP translator [^']*'", "'part'", text))
 
 
-def _prisms(rings: Sequence[Floats], bottom: float, top: float) -> list[TopoDS_Shape]:
+def _faces(rings: Sequence[Floats], height: float) -> list[TopoDS_Shape]:
     """One for each counter-clockwise ring, with the clockwise ones after it as its holes."""
     faces = []
-    for ring in rings if top > bottom else ():
+    for ring in rings:
         if Profile((ring,)).area > 0:
-            faces.append(MakeFace(gp_Pln(0, 0, 1, -bottom), _wire(ring, bottom)))
+            faces.append(MakeFace(gp_Pln(0, 0, 1, -height), _wire(ring, height)))
         else:
-            faces[-1].Add(_wire(ring, bottom))
-    return [MakePrism(face.Face(), gp_Vec(0, 0, top - bottom)).Shape() for face in faces]
+            faces[-1].Add(_wire(ring, height))
+    return [face.Face() for face in faces]
 
 
-def _cut(solids: list[TopoDS_Shape], tools: list[TopoDS_Shape]) -> TopoDS_Shape:
-    cut = Cut()
-    for shapes, give in ((solids, cut.SetArguments), (tools, cut.SetTools)):
-        listed = type(cut.Arguments())()
-        for shape in shapes:
-            listed.Append(shape)
-        give(listed)
-    # An open pocket runs along the plate's own side, up to rounding.
-    cut.SetFuzzyValue(_FUZZ)
-    cut.Build()
-    wanted = sum(map(_volume, solids)) - sum(map(_volume, tools))
-    is_sound = cut.IsDone() and BRepCheck_Analyzer(cut.Shape()).IsValid()
-    if not is_sound or abs(_volume(cut.Shape()) / wanted - 1) > 1e-4:
-        raise CutError
-    return cut.Shape()
+def _tidied(solid: TopoDS_Shape) -> TopoDS_Shape:
+    """With the three strips of each outer wall as one face, unless that spoils it."""
+    merged = UnifySameDomain(BRepBuilderAPI_Copy(solid).Shape(), False)
+    merged.Build()
+    return merged.Shape() if BRepCheck_Analyzer(merged.Shape()).IsValid() else solid
 
 
 def _volume(shape: TopoDS_Shape) -> float:

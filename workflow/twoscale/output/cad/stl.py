@@ -1,12 +1,11 @@
 """The part as a closed surface of triangles."""
 
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.output.cad.placing import levels
+from twoscale.output.cad.placing import slabs
 from twoscale.part.overlay import Overlay, Rings
 from twoscale.part.profile import Profile
 from twoscale.problem.scaled import Floats, Problem
@@ -20,17 +19,13 @@ _CHORD_ERROR = 1e-5
 def write_stl(profile: Profile, outline: BaseGeometry, problem: Problem, path: Path) -> None:
     import meshio  # the DXF does not wait for it
 
-    bottom, lower, upper, top = levels(problem)
     if profile.plate:
         flat = Overlay(profile.plate, profile.rings).flattened(_CHORD_ERROR)
-        ribs, plate = _sides(flat.inner), _sides(flat.plate)
-        walls = [ribs, plate, ribs]
-        faces = [*_caps(flat.inner, bottom, top), *_caps(flat.rest(), lower, upper)]
-        heights = pairwise((bottom, lower, upper, top))
-        faces += [_walls(sides, *pair) for sides, pair in zip(walls, heights, strict=True)]
+        areas, walls = slabs(flat, problem)
     else:
         rings = Profile.of_polygon(outline.simplify(_RESOLUTION)).rings
-        faces = [*_caps(rings, bottom, top), _walls(_sides(rings), bottom, top)]
+        areas = walls = [(rings, 0.0, problem.scale.thickness)]
+    faces = [_caps(*area) for area in areas] + [_walls(*wall) for wall in walls]
     corners = np.concatenate(faces).reshape(-1, 3)
     corners[:, :2] = np.reshape(problem.scale.rounded(corners[:, :2]), (-1, 2))
     mesh = meshio.Mesh(corners, [("triangle", np.arange(len(corners)).reshape(-1, 3))])
@@ -44,21 +39,16 @@ def _at(points: Floats, height: float) -> Floats:
     return np.insert(points, 2, height, axis=-1)
 
 
-def _sides(rings: Rings) -> Floats:
-    return np.concatenate([np.stack([ring, np.roll(ring, -1, 0)], 1)[..., :2] for ring in rings])
-
-
-def _caps(rings: Rings, bottom: float, top: float) -> list[Floats]:
+def _caps(rings: Rings, bottom: float, top: float) -> Floats:
     """Triangles (n, 3, 3) under and over the area."""
     import manifold3d
 
-    if not rings:
-        return []
     corners = [np.ascontiguousarray(ring[:, :2]) for ring in rings]
     cap = np.concatenate(corners)[np.asarray(manifold3d.triangulate(corners), dtype=int)]
-    return [_at(cap[:, ::-1], bottom), _at(cap, top)]
+    return np.concatenate([_at(cap[:, ::-1], bottom), _at(cap, top)])
 
 
-def _walls(sides: Floats, bottom: float, top: float) -> Floats:
+def _walls(rings: Rings, bottom: float, top: float) -> Floats:
+    sides = np.concatenate([np.stack([ring, np.roll(ring, -1, 0)], 1)[..., :2] for ring in rings])
     quads = np.concatenate([_at(sides, bottom), _at(sides[:, ::-1], top)], axis=1)
-    return np.concatenate([quads[:, :3], quads[:, [0, 2, 3]]])[: None if top > bottom else 0]
+    return np.concatenate([quads[:, :3], quads[:, [0, 2, 3]]])

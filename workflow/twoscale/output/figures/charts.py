@@ -64,7 +64,7 @@ def reference_chart(run: Run, settings: FigureSettings) -> Plot:
 def sweep_chart(run: Run, settings: FigureSettings) -> Plot:
     """How the indicator's laminate sweeps approach the converged laminate, or else their last."""
     scale, goal = run.problem.scale, "converged" if run.sweeps else "last"
-    labels = [f"|J − the {goal} J|", f"L² distance from the {goal} displacement"]
+    labels = [f"|J − the {goal} J|", f"‖u − the {goal} u‖ in L²"]
     figure, (left, right) = _chart(f"{run.name}: laminate sweeps", labels, settings, "sweep")
     series = [
         (f"step {one.step}" + ", not converged" * (not one.converged), one.compliance, one.distance)

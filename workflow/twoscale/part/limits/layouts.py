@@ -14,6 +14,7 @@ from twoscale.optimize.results import Design
 from twoscale.part.demands import Demands
 from twoscale.part.holding import Kind
 from twoscale.part.limits.estimate import growth, with_bracing_load
+from twoscale.part.limits.stiffeners import stiffened
 from twoscale.part.make import Race, is_same
 from twoscale.part.proof.solid import BREAKDOWNS
 from twoscale.part.reshaping import Descent
@@ -46,6 +47,16 @@ class Layouts:
 
     def groups(self) -> Iterator[list[BaseGeometry]]:
         """Rough outlines, in groups. The later ones are for when the earlier ones do not hold."""
+        for roughs in self._groups():
+            yield list(map(self._stiffened, roughs))
+
+    def _stiffened(self, rough: BaseGeometry) -> BaseGeometry:
+        with suppress(*BREAKDOWNS):
+            if self._limits.buckling and self.racing.problem.floor:
+                return stiffened(self.racing, rough, self._limits.buckling)
+        return rough
+
+    def _groups(self) -> Iterator[list[BaseGeometry]]:
         problem, room = self._demands.problem, self.racing.problem.region
         weighted = replace(self.racing.problem, case_weights=self._bound.weights)
         if not self._request.lightest:
