@@ -76,8 +76,7 @@ def test_every_file_has_the_ribs_and_the_floor(cantilever, tmp_path, seed):
     again = read_profile(tmp_path / "part/part.dxf", SCALE)
     assert again.area == approx(profile.area, rel=1e-5)
     mesh = mesh_profile(problem, again, 0.03)
-    assert mesh.area() == approx(ribs.area, rel=2e-4)
-    assert mesh.refined(mesh.cells % 3 == 0).area() == approx(ribs.area, rel=2e-4)
+    assert 25 * mesh.area() == volume and 25 * mesh.refined(mesh.cells % 3 == 0).area() == volume
 
 
 def test_a_solid_plate_has_no_pockets(cantilever, tmp_path):

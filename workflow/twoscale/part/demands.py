@@ -1,6 +1,7 @@
 """What every outline must satisfy: the material that must stay, and where it may be thin."""
 
 from copy import copy
+from dataclasses import replace
 from decimal import ROUND_UP, Context
 from functools import cached_property
 from typing import Any
@@ -35,6 +36,7 @@ _NEIGHBOURS = 8
 _IN_SIGHT = 8
 # The least radius of the part's own arcs, over the least width or hole.
 _FILLET = 0.5
+_TOKEN_FLOOR = 0.002
 
 
 class Demands:
@@ -102,6 +104,14 @@ class Demands:
 
     def mirrored(self, mirrors: Mirrors) -> "Demands":
         return self.but(mirrors=mirrors, kept=self._with_images(self.kept, mirrors))
+
+    def framed(self) -> "Demands":
+        """With a floor that bears next to nothing, so that the best ribs form a frame. Ribs that
+        end in the floor can hinge on it: it buckles there, and pockets from one side bend."""
+        return self.on_floor(min(self.problem.floor, _TOKEN_FLOOR))
+
+    def on_floor(self, floor: float) -> "Demands":
+        return self.but(problem=replace(self.problem, floor=floor)) if self.problem.floor else self
 
     def but(self, **changes: Any) -> "Demands":
         """With other attributes. A `problem` must have the same geometry."""

@@ -78,13 +78,14 @@ def mirrored_if_possible(demands: Demands, make: Callable[[Demands], PartOutcome
 class Race:
     def __init__(self, demands: Demands) -> None:
         self._demands, self._size = demands, demands.problem.volume / demands.width**2
+        self._racing = demands.framed() if demands.problem.one_sided else demands
         work = self._size + _EYE * len(demands.eyes)
         self.effort = next(effort for effort in _EFFORTS if work <= effort.size)
         self._roughs: list[BaseGeometry] = []
         self._breakdown: Exception | None = None
 
     def run(self, table: CellTable, design: Design) -> PartOutcome:
-        for group in Offers(self._demands, table, design).groups(self.effort.starts):
+        for group in Offers(self._racing, table, design).groups(self.effort.starts):
             if part := self._final(self.heats(group)):
                 return part
         misses = []
@@ -110,7 +111,7 @@ class Race:
                 break
             _log.info("trying layout %d for the part", number + 1)
             with self._surviving():
-                descent = Descent(self._demands, start())
+                descent = Descent(self._racing, start())
                 if not any(is_same(descent.start, other.start) for other in descents):
                     descent.get_going(min(scores, default=float("inf")))
                     descents.append(descent)

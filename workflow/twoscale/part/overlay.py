@@ -89,10 +89,12 @@ def _split(rings: Rings, points: Floats, reach: float, exactly: bool = False) ->
     curves = Curves(Profile(rings))
     feet, places = curves.feet(points)
     is_new = np.hypot(*(feet - points).T) < reach
-    points = points if exactly else feet
-    is_new &= (cKDTree(curves.start).query(points)[0] > reach * (not exactly)) & (places % 1 > 0)
-    places, first = np.unique(np.r_[np.arange(len(curves.ring)), places[is_new]], return_index=True)
-    starts = np.concatenate([curves.start, points[is_new]])[first]
+    points, apart = (points, 0.0) if exactly else (feet, reach)
+    is_new &= (cKDTree(curves.start).query(points)[0] > apart) & (places % 1 > 0)
+    for first, second in sorted(cKDTree(points).query_pairs(apart)):
+        is_new[second] &= not is_new[first]
+    places, order = np.unique(np.r_[np.arange(len(curves.ring)), places[is_new]], return_index=True)
+    starts = np.concatenate([curves.start, points[is_new]])[order]
     segment, spans = places.astype(int), np.diff(np.r_[places, len(curves.ring)])
     rows = np.c_[starts, np.tan(curves.turn[segment] * spans / 4)]
     return tuple(np.split(rows, np.flatnonzero(np.diff(curves.ring[segment])) + 1))

@@ -8,8 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
 from twoscale.part.holding import Kind
-from twoscale.part.limits.stiffeners import is_in_floor
-from twoscale.part.proof.buckling import InPlane, OutOfPlane, buckling_models
+from twoscale.part.proof.buckling import InPlane, buckling_models
 from twoscale.part.proof.one_side import as_made
 from twoscale.part.proof.solid import Solid, von_mises
 from twoscale.part.proof.stress import idealised
@@ -39,12 +38,7 @@ def growth(demands: Demands, shape: BaseGeometry) -> dict[Kind, float]:
         for kind, model in buckling_models(solid, demands.request.plate).items():
             least = 3 * limit
             for case in range(len(problem.case_names)):
-                found, modes = model.modes(case, 1, least)
-                # A floor that buckles needs another rib, and not more of the same ones.
-                if len(found) and not (
-                    isinstance(model, OutOfPlane) and is_in_floor(model, modes[0])
-                ):
-                    least = found[0]
+                least = model.modes(case, 1, least)[0].min(initial=least)
             factors[kind] = (limit / least) ** _POWERS[kind] if least < 3 * limit else 0.5
     # The floor stays as it is, so the ribs must change by more.
     share = shape.area / problem.region.area

@@ -14,7 +14,6 @@ from twoscale.optimize.results import Design
 from twoscale.part.demands import Demands
 from twoscale.part.holding import Kind
 from twoscale.part.limits.estimate import growth, with_bracing_load
-from twoscale.part.limits.stiffeners import stiffened
 from twoscale.part.make import Race, is_same
 from twoscale.part.proof.solid import BREAKDOWNS
 from twoscale.part.reshaping import Descent
@@ -35,7 +34,10 @@ _BARE_REACH = 4.0
 
 
 class Layouts:
-    """They lie in the `room`, and meet the `racing` demands. `effort` is the last race's."""
+    """They lie in the `room`, and meet the `racing` demands. `effort` is the last race's.
+
+    On a floor they turn into frames if they would bend or buckle sideways, or have not held.
+    """
 
     def __init__(
         self, demands: Demands, room: BaseGeometry, table: CellTable, bound: VolumeBound
@@ -44,19 +46,10 @@ class Layouts:
         self._request, self._limits = demands.request, demands.request.limits or Limits()
         self.racing = _racing(demands, room)
         self.effort = Race(self.racing).effort
+        self._is_framed = demands.problem.one_sided
 
     def groups(self) -> Iterator[list[BaseGeometry]]:
         """Rough outlines, in groups. The later ones are for when the earlier ones do not hold."""
-        for roughs in self._groups():
-            yield list(map(self._stiffened, roughs))
-
-    def _stiffened(self, rough: BaseGeometry) -> BaseGeometry:
-        with suppress(*BREAKDOWNS):
-            if self._limits.buckling and self.racing.problem.floor:
-                return stiffened(self.racing, rough, self._limits.buckling)
-        return rough
-
-    def _groups(self) -> Iterator[list[BaseGeometry]]:
         problem, room = self._demands.problem, self.racing.problem.region
         weighted = replace(self.racing.problem, case_weights=self._bound.weights)
         if not self._request.lightest:
@@ -65,6 +58,9 @@ class Layouts:
             if len(weighted.case_names) > 1:
                 racing = self._at(weighted, problem.volume)
                 yield self._raced(racing, self._seed(racing))
+            if problem.floor and not self._is_framed:
+                self._is_framed = True
+                yield from self.groups()
             return
         least = max(
             1.1 * self.racing.least_area(), self._bound.volume_fraction * problem.region.area
@@ -74,6 +70,7 @@ class Layouts:
         racing = self._probed(racing, design, least)
         roughs = self._raced(racing, design)
         yield roughs + self._bare(racing, design, min(shapely.area(roughs), default=np.inf))
+        self._is_framed = bool(problem.floor)
         for fuller in racing.problem.volume * np.array(_FULLER):
             if fuller < room.area:
                 yield self._raced(self._at(weighted, fuller), design)
@@ -85,7 +82,11 @@ class Layouts:
     def _at(self, problem: Problem, volume: float) -> Demands:
         share = volume / problem.region.area
         share = min(share, _FULLEST if self._request.lightest else 0.999)
-        return self.racing.but(problem=replace(problem, volume_fraction=share))
+        racing = self.racing.but(problem=replace(problem, volume_fraction=share))
+        return racing.framed() if self._is_framed else racing
+
+    def _growth(self, racing: Demands, shape: BaseGeometry) -> dict[Kind, float]:
+        return growth(racing.on_floor(self._demands.problem.floor), shape)
 
     def _probed(self, racing: Demands, design: Design, least: float) -> Demands:
         """At about the volume with which one quick layout meets the limits."""
@@ -95,7 +96,11 @@ class Layouts:
             try:
                 descent = Descent(racing, Offers(racing, self._table, design).groups(1)[0][0]())
                 descent.get_going(np.inf)
-                factor = max(growth(racing, descent.best).values())
+                factor = max((needs := self._growth(racing, descent.best)).values())
+                is_hinging = needs.get("buckling_out_of_plane") == factor > 1
+                if is_hinging and racing.problem.floor and not self._is_framed:
+                    self._is_framed = True
+                    return self._probed(racing.framed(), design, least)
             except BREAKDOWNS:
                 descent, factor = None, _LEAP
             if descent and factor < 1 and not descent.is_near_volume:
@@ -119,7 +124,7 @@ class Layouts:
         judged = []
         for descent in descents:
             with suppress(*BREAKDOWNS):
-                judged.append((growth(racing, descent.best), descent))
+                judged.append((self._growth(racing, descent.best), descent))
         judged.sort(key=lambda pair: self._rank(*pair))
         # A step under a stress limit costs several others.
         finalists = min(self.effort.finalists, 2 if self._limits.stress else 3)
@@ -142,7 +147,7 @@ class Layouts:
         with suppress(*BREAKDOWNS):
             bare = Descent(racing, Offers(racing, self._table, design).skeleton()).start
             # A beam's stress falls with the square of its depth.
-            need = max(1, *growth(racing, bare).values())
+            need = max(1, *self._growth(racing, bare).values())
             if need < _BARE_REACH and bare.area * need**0.4 < rival:
                 return [bare]
         return []

@@ -76,7 +76,8 @@ def _check(
     moves = np.linalg.norm(solid.motion(), axis=2)
     displacements = tuple(highest(move, elements.points) for move in moves)
     remarks = list(shortcomings(demands, outline))
-    if abs(elements.area() / profile.area - 1) > 1e-4:
+    material = problem.floor * Profile(profile.plate).area + (1 - problem.floor) * profile.area
+    if abs(elements.area() / material - 1) > 1e-4:
         remarks.append("the mesh does not follow the outline everywhere")
     if not solid.is_held:
         remarks.append("the supports do not bear the loads")

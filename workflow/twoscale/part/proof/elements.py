@@ -87,11 +87,10 @@ class Elements:
         return Triangles(self.points[self.nodes[cell]], self.height[cell])
 
     def area(self) -> float:
-        """That of the full thickness, along the curved sides."""
-        triangles = self.triangles(self.cells[self.height == 1])
-        return float(
-            sum(abs(inverted(triangles.tangents(at))[1]).sum() for at in GAUSS[:, None]) / 6
-        )
+        """Along the curved sides. A floor counts by its height."""
+        triangles = self.triangles()
+        twice = sum(abs(inverted(triangles.tangents(at))[1]) for at in GAUSS[:, None]) / 3
+        return float(np.sum(self.height * twice) / 2)
 
     def at(self, cell: Ints, local: Floats) -> Floats:
         return (shape_values(local)[:, None] @ self.points[self.nodes[cell]])[:, 0]
