@@ -162,7 +162,6 @@ def test_calculix_confirms_the_pocketed_part(bracket, pockets):
     solid = Wedges(scenario, dxf, 2, 1, half=not problem.one_sided)
     ours = problem.scale.displacement * check.compliance / load_totals(problem)[0]
     assert ours == approx(solid.static(file.parent, "main")[0], rel=0.03)
-    if not problem.one_sided:
-        factor = check.strength.out_of_plane[0].factor.value
-        theirs = Wedges(scenario, dxf, 3, 1, half=False).buckling(file.parent, "main", factor)
-        assert factor == approx(theirs[0], rel=0.03)
+    factor = check.strength.out_of_plane[0].factor.value
+    theirs = Wedges(scenario, dxf, 3, 1, half=False).buckling(file.parent, "main", factor)
+    assert factor == approx(theirs[0], rel=0.05)

@@ -60,6 +60,7 @@ SAME = {
     "line a little off": edited("[[200, 40], [200, 60]]", "[[200.01, 40], [200.01, 60]]"),
     "traction": edited("force: [0, -1000]", "traction: [0, -10]"),
     "polygon": edited(BOX, "{polygon: [[0, 0], [0, 100], [200, 100], [200, 0]]}"),
+    "no floor": edited("thickness: 5", "thickness: 5, floor: 0"),
     "empty key": edited(BOX, BOX + "\n  remove:"),
 }
 
@@ -103,6 +104,11 @@ REFUSED = {
     "mixed": (edited("young", "mu"), "material: the constants"),
     "NaN": (edited("-1000", ".nan"), "loads[0].force[1]: NaN"),
     "truth value": (edited("thickness: 5", "thickness: true"), "material.thickness"),
+    "no pocket": (edited("thickness: 5", "thickness: 5, floor: 5"), "from 0.025 to 4.75, or 0"),
+    "foil": (edited("thickness: 5", "thickness: 5, floor: 0.001"), "material.floor: it is 0.001"),
+    "floor alone": (edited("thickness: 5", "floor: 0.2"), "needs the plate's `thickness`"),
+    "floor in a body": (edited("stress, thick", "strain, floor: 1, thick"), "has no pockets"),
+    "no floor": (edited("thickness: 5", "pockets: one side"), "pockets: there is no floor"),
     "misspelt": (edited("volume_fraction", "volume_fracton"), "Write `volume_fraction`"),
     "nested typo": (edited("poisson", "poison"), "material.poison: unknown key. Write `poisson`"),
     "repeated": (TEXT + "volume_fraction: 0.4\n", "volume_fraction: the key is repeated (line 10)"),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from twoscale.part.results import Limits, PartRequest, Spot
+from twoscale.part.results import Limits, PartRequest, Pockets, Spot
 from twoscale.results.summary import headline, summarise
 
 
@@ -27,6 +27,18 @@ def test_the_parts_figures_are_in_user_units(made_up_run):
     assert first["max_displacement"] == pytest.approx(0.02)
     assert (first["buckling_in_plane"], first["buckling_out_of_plane"]) == (12, 2.5)
     assert second["buckling_in_plane"] is None
+
+
+def test_a_floor_counts_in_the_mass_and_its_pockets_are_told(made_up_run):
+    run = changed(made_up_run, Limits(stress=10.0))
+    part = replace(run.part, check=replace(run.part.check, pockets=Pockets(4, 0.25, 2.0)))
+    summary = summarise(replace(run, problem=replace(run.problem, floor=0.2), part=part))
+    part = summary["part"]
+    assert part["mass"] / part["mass_solid"] == pytest.approx(0.2 + 0.8 * 0.501)
+    assert part["above_volume_bound"] == pytest.approx(0.6008 / 0.52 - 1)
+    assert part["pockets"]["floor"] == pytest.approx(0.6)
+    assert "60.1 % of the solid plate; no design under 52.0 %" in headline(summary)
+    assert "From one side, the loads would move 25.0 % more" in headline(summary)
 
 
 @pytest.mark.parametrize(

@@ -178,7 +178,8 @@ def _about_part(run: Run) -> Iterator[str]:
         check = run.part.check
         mirrored = "" if run.part.request.symmetry in ("auto", "none") else ", or no part.symmetry,"
         loss = check.compliance / run.delivered.compliance_verified - 1
-        if loss > 0.15 and not run.part.request.limits:
+        bending = check.pockets.one_side_softening if check.pockets and run.problem.one_sided else 0
+        if loss - bending > 0.15 and not run.part.request.limits:
             yield (
                 f"The part's compliance is {percent(loss)} above the design's. A smaller "
                 f"part.min_width{mirrored} would keep more of its stiffness."

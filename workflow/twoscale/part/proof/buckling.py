@@ -95,10 +95,10 @@ class Buckling(ABC):
 
     def _softening(self, case: int) -> tuple[sparse.csr_array, float]:
         """G, and the cap on its stress in units of the shear modulus."""
-        elements, field = self.elements, self.solid.displacement[case, None]
-        stress = np.array(
-            [self.solid.stress_in(elements.cells, at[None], field)[0] for at in GAUSS]
-        )
+        elements = self.elements
+        middle = self.solid.on_faces(elements.cells)[:, case].mean(axis=0)
+        strain = [elements.triangles().strain(at[None], middle) for at in GAUSS]
+        stress = np.array(strain) @ self.solid.moduli
         size = von_mises(stress)
         # A singular point would buckle by itself on a fine mesh, so it gets no more than the rest.
         singular = singular_points(self.solid.problem, elements.curves)

@@ -19,10 +19,10 @@ from twoscale.part.measures import (
 )
 from twoscale.part.overlay import pockets_of
 from twoscale.part.profile import Profile
-from twoscale.part.proof.buckling import buckling_models, thicker_plate
+from twoscale.part.proof.buckling import OutOfPlane, buckling_models, thicker_plate
 from twoscale.part.proof.elements import Elements
 from twoscale.part.proof.meshing import MESH_SIZE, mesh_profile
-from twoscale.part.proof.one_side import OneSided, as_made
+from twoscale.part.proof.one_side import OneSided, Warping, as_made
 from twoscale.part.proof.solid import BREAKDOWNS, Solid
 from twoscale.part.proof.stress import converged
 from twoscale.part.results import (
@@ -115,29 +115,33 @@ def _pockets(solid: Solid, profile: Profile) -> Pockets | None:
 
 
 def _for_buckling(elements: Elements) -> Elements:
-    """A bar with one triangle across is too stiff in torsion."""
+    """A bar with one triangle across is too stiff in torsion, and a floor's waves can be short."""
     for _ in range(2):
         spans = np.isin(elements.nodes[:, :3], elements.ends(elements.is_edge)).sum(axis=1) == 3
         if len(elements.cells) < _FEW_TRIANGLES:
             elements = elements.refined()
         elif spans.any():
             elements = elements.refined(spans)
-    return elements
+    is_wide = (elements.height < 1) & (elements.areas > elements.size**2)
+    return elements.refined(is_wide) if is_wide.any() else elements
 
 
 def _buckling(solid: Solid, request: PartRequest) -> Strength:
     """The stress and the displacements are left empty."""
     problem, cases = solid.problem, range(len(solid.compliances))
-    modes = {
-        kind: tuple(map(model.first_mode, cases))
-        for kind, model in buckling_models(solid, request.plate).items()
-    }
+    models = buckling_models(solid, request.plate)
+    if problem.one_sided:
+        models["buckling_out_of_plane"] = Warping(OneSided(solid))
+    modes = {kind: tuple(map(model.first_mode, cases)) for kind, model in models.items()}
     sideways = modes.get("buckling_out_of_plane", ())
     wanted = max(request.limits and request.limits.buckling or 1, 1)
     factors, thickness = [mode.factor.value for mode in sideways], None
     is_sheet = problem.scale.thickness < _THICKEST * problem.scale.length
     if is_sheet and min(factors, default=wanted) < wanted:
-        thicker = thicker_plate(solid, int(np.argmin(factors)), min(factors), wanted)
+        case, least = int(np.argmin(factors)), min(factors)
+        # The factor is taken to grow as that of a floor in the middle does.
+        flat = OutOfPlane(solid).first_mode(case).factor.value if problem.one_sided else least
+        thicker = thicker_plate(solid, case, flat, wanted * (flat / least))
         thickness = thicker * problem.scale.thickness / problem.scale.length
     return Strength(
         peaks=(),

@@ -15,7 +15,8 @@ from twoscale.problem.scaled import Floats, Ints, Problem
 
 
 class OneSided(Solid):
-    """The `displacement` is that of the ribs' middle, and the `solver` that of the plane."""
+    """The `displacement` is that of the ribs' middle, and the `solver` that of the plane. The
+    `coupled` stiffness has w, θx, θy and u at each node."""
 
     def __init__(self, plane: Solid) -> None:
         vars(self).update(vars(plane))
@@ -23,7 +24,7 @@ class OneSided(Solid):
         self._thickness = problem.scale.thickness / problem.scale.length
         nodes = sparse.eye_array(len(elements.points))
         along, across, tilt = (
-            sparse.kron(nodes, np.eye(5)[fields], "csr") for fields in ([0, 1], [2, 3, 4], [3, 4])
+            sparse.kron(nodes, np.eye(5)[fields], "csr") for fields in ([3, 4], [0, 1, 2], [1, 2])
         )
         in_floor = elements.matrix(
             lambda cells: cells.stiffness(self.moduli) * (cells.height < 1)[:, None, None]
@@ -32,20 +33,29 @@ class OneSided(Solid):
         stiffness = along.T @ (InPlane(plane).stiffness - in_floor) @ along
         stiffness += at_floor.T @ in_floor @ at_floor
         stiffness += across.T @ OutOfPlane(plane).stiffness @ across
-        forces = along.T @ self.forces
-        solved = factorised(sparse.csr_array(stiffness), elements.assembly.order(5)).solve(forces)
+        self.coupled, forces = sparse.csr_array(stiffness), along.T @ self.forces
+        solved = factorised(self.coupled, elements.assembly.order(5)).solve(forces)
         self.compliances = (forces * solved).sum(axis=0)
         self.compliance = float(self.compliances @ problem.case_weights)
         self._fields: Floats = solved.T.reshape(solved.shape[1], -1, 5)
-        self.displacement = self._fields[..., :2]
+        self.displacement = self._fields[..., 3:]
 
     def motion(self) -> Floats:
-        return self._fields[..., :3]
+        return self._fields[..., [3, 4, 0]]
 
     def on_faces(self, cell: Ints) -> Floats:
         nodal, upper = self._fields[:, self.elements.nodes[cell]], self.elements.height[cell] - 0.5
         heights = self._thickness * np.array([np.full(len(cell), -0.5), upper])
-        return nodal[..., :2] - heights[:, None, :, None, None] * nodal[..., 3:]
+        return nodal[..., 3:] - heights[:, None, :, None, None] * nodal[..., 1:3]
+
+
+class Warping(OutOfPlane):
+    """Its buckling sideways, in which it also stretches. The moments before that are left out."""
+
+    def __init__(self, solid: OneSided) -> None:
+        super().__init__(solid)
+        self.stiffness = solid.coupled
+        self.weights, self.powers = np.r_[self.weights, 0, 0], np.r_[self.powers, 1, 1]
 
 
 def as_made(plane: Solid) -> Solid:
