@@ -2,8 +2,9 @@
 units: mm
 domain:
   shape: {file: bracket/bracket.dxf}
+  solid: [{rim: 3}]                          # a wall all round closes the pockets
 material: {name: aluminium_6061_t6, thickness: 10, floor: 2}
-volume_fraction: 0.35                        # the share that keeps the full thickness
+volume_fraction: 0.45                        # the share that keeps the full thickness
 supports:
   - {hole: [18, 18], fix: xy}
   - {hole: [18, 82], fix: xy}

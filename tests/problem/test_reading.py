@@ -106,8 +106,10 @@ REFUSED = {
     "truth value": (edited("thickness: 5", "thickness: true"), "material.thickness"),
     "no pocket": (edited("thickness: 5", "thickness: 5, floor: 5"), "from 0.025 to 4.75, or 0"),
     "foil": (edited("thickness: 5", "thickness: 5, floor: 0.001"), "material.floor: it is 0.001"),
-    "floor alone": (edited("thickness: 5", "floor: 0.2"), "needs the plate's `thickness`"),
-    "floor in a body": (edited("stress, thick", "strain, floor: 1, thick"), "has no pockets"),
+    "floor alone": (edited("thickness: 5", "floor: 2"), "in a plate that is 1 thick"),
+    "floor in a body": (
+        edited("stress, thick", "strain, floor: 1, thick") + "part: {min_width: 3}", "no pockets"
+    ),
     "no floor": (edited("thickness: 5", "pockets: one side"), "pockets: there is no floor"),
     "misspelt": (edited("volume_fraction", "volume_fracton"), "Write `volume_fraction`"),
     "nested typo": (edited("poisson", "poison"), "material.poison: unknown key. Write `poisson`"),

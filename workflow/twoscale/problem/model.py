@@ -163,8 +163,6 @@ class Material(Section):
 
     @model_validator(mode="after")
     def _has_room_for_its_floor(self) -> Self:
-        if self.floor and "thickness" not in self.model_fields_set:
-            raise ScenarioError("floor", "a floor needs the plate's `thickness`", "Add that")
         if (
             self.floor
             and not THINNEST_FLOOR <= round(self.floor / self.thickness, 9) <= THICKEST_FLOOR
@@ -173,9 +171,6 @@ class Material(Section):
             cause = f"it is {self.floor:g}, in a plate that is {self.thickness:g} thick"
             remedy = f"Give a thickness from {least:g} to {most:g}, or 0 for holes that go through"
             raise ScenarioError("floor", cause, remedy)
-        if self.floor and self.model == "plane_strain":
-            cause = "a body in plane strain is no plate, and has no pockets"
-            raise ScenarioError("floor", cause, "Remove it, or `model`")
         if self.pockets == "one_side" and not self.floor:
             raise ScenarioError("pockets", "there is no floor", "Give `floor`, or remove this")
         return self
@@ -376,6 +371,9 @@ class ScenarioFile(DomainFile):
         if self.limits and not self.part:
             cause = "limits are met by a part, and none is asked for"
             raise ScenarioError("limits", cause, "Add one, such as `part: {min_width: 3}`")
+        if self.part and self.material.floor and self.material.model == "plane_strain":
+            cause = "a body in plane strain is no plate, so its part can have no pockets"
+            raise ScenarioError("material.floor", cause, "Remove it, `model` or `part`")
         if self.volume_fraction is None and not self.limits:
             remedy = "Add the share of the domain to fill, or `limits` for the lightest part"
             raise ScenarioError("volume_fraction", "this is missing", remedy)
