@@ -14,6 +14,7 @@ from twoscale.output.cad.outline import write_part
 from twoscale.part import make
 from twoscale.part.demands import Demands
 from twoscale.part.limits.bound import volume_bound
+from twoscale.part.limits.gauge import Gauge
 from twoscale.part.measures import shortcomings
 from twoscale.part.profile import Profile
 from twoscale.part.proof.buckling import OutOfPlane
@@ -21,6 +22,7 @@ from twoscale.part.proof.meshing import mesh_profile, mesh_ribs
 from twoscale.part.proof.one_side import OneSided
 from twoscale.part.proof.solid import Solid
 from twoscale.part.results import Limits, PartRequest
+from twoscale.part.smooth.sketching import sketch_of
 from twoscale.pipeline.preflight import part_request
 from twoscale.pipeline.stages.part import make_part, prove_part
 from twoscale.pipeline.stages.step import optimise_steps
@@ -165,3 +167,40 @@ def test_calculix_confirms_the_pocketed_part(bracket, pockets):
     factor = check.strength.out_of_plane[0].factor.value
     theirs = Wedges(scenario, dxf, 3, 1, half=False).buckling(file.parent, "main", factor)
     assert factor == approx(theirs[0], rel=0.05)
+
+
+def test_the_gradients_at_a_step_match_differences_of_new_meshes(cantilever):
+    problem = replace(cantilever, floor=0.2, scale=Scale(thickness=0.03, modulus=1e3))
+    pocket = shapely.Polygon([(0.2, 0.07), (0.75, 0.2), (0.3, 0.38)]).buffer(0.04)
+    demands = Demands(problem, PartRequest(0.03, limits=Limits(deflection=1, buckling=20)))
+    sketch = sketch_of(demands, problem.region - pocket, 0.03)
+    step = 2e-3 * np.random.default_rng(1).normal(size=(len(sketch.points), 3))
+
+    def gauged(share):
+        """The deflection, and four modes sideways."""
+        moved = sketch.moved(share * step, np.zeros(len(step), bool))
+        strains = Gauge(demands, moved, {}, True).strains
+        return strains.excess[[0, -4, -3, -2, -1]], strains.rates[
+            [0, -4, -3, -2, -1]
+        ] @ step.ravel()
+
+    change = gauged(0.5)[0] - gauged(-0.5)[0]
+    assert abs(change).min() > 5e-4
+    assert gauged(0)[1] == approx(change, rel=0.08)
+
+
+def test_a_buckling_limit_gets_the_ribs_that_a_bare_floor_lacks(floor_table, tmp_path, hasty):
+    settings = {key: BRACKET[key] for key in ("units", "material", "part")} | {
+        "domain": {"shape": {"box": [0, 0, 80, 40]}},
+        "supports": [{"line": [[0, 0], [0, 40]], "fix": "xy"}],
+        "loads": [{"line": [[80, 15], [80, 25]], "force": [-3000, 0]}],
+        "limits": {"buckling": 2},
+    }
+    (file := tmp_path / "panel.yaml").write_text(yaml.safe_dump(settings))
+    scenario = read_scenario(file)
+    check = make_part(scenario.problem, floor_table, part_request(scenario)).check
+    # Euler's load of the floor alone is a twentieth of the load.
+    assert np.pi**2 * 70e3 * 40 * 1.2**3 / 12 / 160**2 < 3000 / 15
+    assert 2 <= check.strength.out_of_plane[0].factor.value < 2.1 and not check.remarks
+    # One even rib that carried it all would take 31 % of the width.
+    assert check.volume_fraction < 0.31

@@ -340,8 +340,8 @@ class ScenarioFile(DomainFile):
     volume_fraction: Annotated[float, Measured("share", gt=0, lt=1)] | None = Field(
         None,
         description="The share of the domain, after `remove`, that has the full thickness: between "
-        "0 and 1, or as `50 %`. A list gives a run for each. With "
-        " `limits`, leave it out for the lightest part.",
+        "0 and 1, or as `50 %`. A list gives a run for each. With `limits`, leave it out for the "
+        "lightest part.",
         json_schema_extra=_or_a_list,
     )
     supports: list[Support] = Field(

@@ -49,13 +49,13 @@ def mass_text(run: Proved, volume_fraction: float) -> str:
 
 def part_facts(run: Proved, part: Part) -> dict[str, Any]:
     share, strength, bound = part.check.volume_fraction, part.check.strength, run.volume_lower_bound
-    bulk, is_bounded = run.problem.bulk, bound is not None and run.problem.bulk(bound) > 0
-    pockets, scale, bound = part.check.pockets, run.problem.scale, bound or 0.0
+    least = None if bound is None else run.problem.bulk(bound)
+    pockets, scale = part.check.pockets, run.problem.scale
     safety = [case["safety_factor"] for case in case_facts(run, part)]
     return {
         "mass": mass_of(run, share),
         "mass_solid": mass_of(run, 1),
-        "above_volume_bound": bulk(share) / bulk(bound) - 1 if is_bounded else None,
+        "above_volume_bound": run.problem.bulk(share) / least - 1 if least else None,
         "safety_factor": None if None in safety else min(safety),
         "thickness_needed": strength and strength.thickness and strength.thickness * scale.length,
         "pockets": pockets
