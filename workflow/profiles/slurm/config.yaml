@@ -1,5 +1,5 @@
 # A Slurm cluster with a shared file system. Memory is in MB and runtime in minutes, for meshes of
-# up to 40,000 cells. Add slurm_account and slurm_partition to the defaults if yours needs them.
+# up to 50,000 cells. Add slurm_account and slurm_partition to the defaults if yours needs them.
 executor: slurm
 jobs: 50
 latency-wait: 60
