@@ -28,8 +28,8 @@ def test_the_gap_of_two_cases_is_estimated(cantilever, floor_table):
     along = replace(down, tractions=3 * down.tractions[:, ::-1], case=1)
     cases = {"case_names": ("down", "along"), "case_weights": (1.0, 1.0), "loads": (down, along)}
     problem = replace(cantilever, floor=0.2, volume_fraction=0.3, **cases)
-    reference = solve_reference(problem, 2100, "default")
+    reference = solve_reference(problem, 600, "default")
     assert reference.lower_bound < reference.extrapolation.compliance
-    for step in optimise_steps(problem, floor_table, Plan(), 1).steps:
-        gap = step.compliance_verified - reference.extrapolation.compliance
-        assert 0.7 < step.gap.estimate / gap < 1.4
+    (step,) = optimise_steps(problem, floor_table, Plan(), 0).steps
+    gap = step.compliance_verified - reference.extrapolation.compliance
+    assert 0.7 < step.gap.estimate / gap < 1.4

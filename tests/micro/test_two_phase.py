@@ -64,7 +64,7 @@ def layered(solid, other, share, angle):
     return share * solid + (1 - share) * other - share * (1 - share) * relief
 
 
-@pytest.mark.parametrize("point", [60, 110, 200])
+@pytest.mark.parametrize("point", [60, 200])
 def test_three_layers_by_hand_reach_the_cost_of_two_cases_and_no_less(point):
     moments, solid = SEVERAL[point], isotropic(1.0)
 

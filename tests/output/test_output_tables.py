@@ -37,6 +37,17 @@ def test_half_the_compliance_stands_beside_the_papers(made_up_run, tmp_path):
     ).read_text("utf-8")
 
 
+def test_the_signed_estimate_stands_beside_the_true_error(made_up_run, tmp_path):
+    tables.write_tables(made_up_run, tmp_path)
+    table, unit = pd.read_csv(tmp_path / "tables/signed.csv"), made_up_run.problem.scale.compliance
+    terms = [(eta.edge, eta.volume, eta.model) for eta in (s.indicators for s in made_up_run.steps)]
+    signed = [unit * sum(map(sum, three)) for three in terms]
+    error = [75 - 2 * half for half in (52.125, 40.875, 42.75)]
+    assert list(table.eta_signed) == approx(signed) and (table.eta_signed < table.eta_total).all()
+    assert list(table.true_error) == approx(error)
+    assert list(table.eta_signed_ratio * table.true_error) == approx(signed)
+
+
 def test_runs_of_unequal_length_stand_side_by_side(made_up_run, tmp_path):
     runs = [made_up_run, replace(made_up_run, name="v1.2", steps=made_up_run.steps[:1], part=None)]
     printed = {"v1.2": read_printed(PAPER, "cantilever", "adaptive")}

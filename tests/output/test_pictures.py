@@ -112,7 +112,7 @@ def test_every_figure_is_written_whatever_the_names(made_up_run, awkward_name, t
     fields = "mesh microstructure density von_mises_1 von_mises_2 indicator gap_model"
     names = {
         f"{name}{end}"
-        for name in [*fields.split(), "gap_discretisation"]
+        for name in [*fields.split(), "gap_discretisation", "indicator_discretisation"]
         for end in ("", "_by_step")
     }
     names |= {

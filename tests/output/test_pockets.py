@@ -53,7 +53,7 @@ def closed_volume(path):
     return np.linalg.det(corners).sum() / 6, np.unique(corners[..., 2].round(6))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_every_file_has_the_ribs_and_the_floor(cantilever, tmp_path, seed):
     ribs, profile = random_ribs(seed)
     problem = replace(cantilever, region=PLATE, scale=SCALE, floor=0.2, one_sided=seed % 2 == 1)

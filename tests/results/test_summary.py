@@ -166,7 +166,7 @@ TROUBLES = {
     "refined laminate did not converge": lambda run: replace(
         run, laminate=replace(run.laminate, converged=False)
     ),
-    "no laminate at 7 points of step 1": lambda run: with_best(
+    "no laminate nearby at 7 points of step 1": lambda run: with_best(
         replace(run, plan=replace(run.plan, method="paper")),
         indicators=replace(run.steps[1].indicators, newton_failures=7),
     ),

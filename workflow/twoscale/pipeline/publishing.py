@@ -23,7 +23,7 @@ _OWN_NAMES = re.compile(
     rf"({EARLIER})?(result\.npz|summary\.json|(reference|design)\.csv|design\.vtu|report\.html"
     r"|part/(part\.(dxf|svg|stl|step)|no_step\.txt|not_made\.(txt|png))"
     r"|((part|tables|figures)/)?\.snakemake_timestamp"
-    r"|(overview|steps|volumes|tables/(gap|reference|indicators))\.(csv|md|tex)"
+    r"|(overview|steps|volumes|tables/(gap|reference|indicators|signed))\.(csv|md|tex)"
     r"|(convergence|volumes|figures/(problem|convergence|reference|sweeps|laminate|"
     r"part(_von_mises|_buckling)?|"
     r"(microstructure|density|mesh|von_mises(_\d+)?|gap_(discretisation|model)|"

@@ -24,7 +24,7 @@ _LABELS = {
     "true_error": "true error",
     "eta_signed_ratio": "ratio",
 }
-_SIGNED = ("eta_signed", "true_error", "eta_signed_ratio")
+_SIGNED = ("cells", "eta_total", "eta_signed", "true_error", "eta_signed_ratio")
 _IN_FULL = ("eta_edge", "eta_volume", "eta_model", "eta_total", "J/2", "cells")
 _IN_BRIEF = ("eta_discretisation", "eta_model", "J/2")
 _HALF = "J/2 is half the compliance on the design's own mesh."
@@ -41,6 +41,7 @@ def run_tables(run: Run, printed: Printed | None = None) -> dict[str, Table]:
         "gap": _gap_table(run),
         "reference": _reference_table(run),
         "indicators": _indicator_table(run, printed),
+        "signed": _signed_table(run),
     }
 
 
@@ -95,9 +96,17 @@ def _indicator_table(run: Run, printed: Printed | None) -> Table:
         keys = _IN_FULL if any("eta_edge" in row for row in printed.values()) else _IN_BRIEF
         columns += _columns(_paper_rows(printed), keys, steps, "paper")
     title = f"{run.name}: the error indicator under {run.plan.strategy} refinement"
-    signed = " η signed estimates the true error, which is the laminate optimum less J."
-    columns += _columns(own, _SIGNED, steps)
-    return Table(title, columns, _HALF + signed + _PRINTED * bool(printed))
+    return Table(title, columns, _HALF + _PRINTED * bool(printed))
+
+
+def _signed_table(run: Run) -> Table:
+    own = _own_rows(run)
+    columns = [Column("step", "step", list(own)), *_columns(own, _SIGNED, list(own))]
+    note = (
+        "η signed estimates the true error, which is the laminate optimum less J on the design's "
+        "own mesh. The ratio is the first over the second."
+    )
+    return Table(f"{run.name}: the indicator with its signs", columns, note)
 
 
 def _gap_table(run: Run) -> Table:
