@@ -2,6 +2,9 @@
 
 The eroded design (threshold 0.75) carries the load. The dilated one (0.25) is limited, so that the
 one between them has the volume. It keeps the same pads, rims and solid regions as our part.
+
+The filter either takes its mean over the domain alone, which thins the bars along the edge, or is
+`padded` with void beyond it, which keeps them off the edge. Neither is always the better.
 """
 
 import sys
@@ -29,11 +32,11 @@ TUNINGS = 4
 CLOSE = 0.05
 
 
-def tuned_outline(demands: Demands) -> BaseGeometry:
+def tuned_outline(demands: Demands, padded: bool) -> BaseGeometry:
     """The stiffest outline whose bars are wide enough, or else the nearest."""
     runs, radius, too_thin, too_thick = [], demands.width, 0.0, np.inf
     for _ in range(TUNINGS):
-        outline = simp_outline(demands, radius)
+        outline = simp_outline(demands, radius, padded)
         width = thinnest_bar(demands, outline) / demands.width
         compliance = solve_roughly(demands, outline).compliance
         runs.append((max(1 - CLOSE - width, 0), compliance, outline))
@@ -50,7 +53,7 @@ def tuned_outline(demands: Demands) -> BaseGeometry:
     return min(runs, key=lambda run: run[:2])[2]
 
 
-def simp_outline(demands: Demands, radius: float) -> BaseGeometry:
+def simp_outline(demands: Demands, radius: float, padded: bool) -> BaseGeometry:
     problem = demands.problem
     size = 1 / max(200, round(3 / demands.width))
     counts = np.ceil(np.array(problem.region.bounds[2:]) / size - 1e-6).astype(int)
@@ -63,8 +66,15 @@ def simp_outline(demands: Demands, radius: float) -> BaseGeometry:
     start = (problem.volume - demands.core.area) / (problem.region.area - demands.core.area)
     design = pymoto.Signal("design", np.full((inside & ~kept).sum(), start))
     forces, held = _loads_and_supports(problem, grid, size, inside)
+    reach = int(radius / size) + 1
+    around = [size * (np.arange(-reach, count + reach) + 0.5) for count in counts]
+    counted = np.pad(inside.reshape(len(y), -1), reach)
+    if padded:
+        # Behind supports and loads there is no void.
+        places = shapely.points(*np.broadcast_arrays(around[0], around[1][:, None]))
+        counted |= ~shapely.dwithin(demands.held.union(demands.loaded), places, radius)
     with pymoto.Network() as network:
-        smooth: pymoto.Signal = Spread(grid, radius / size, inside, kept)(design)
+        smooth: pymoto.Signal = Spread(radius / size, counted, inside, kept)(design)
         steps = [Threshold(level, inside, kept) for level in (0.75, 0.5, 0.25)]
         matrix = pymoto.AssembleStiffness(
             grid,
@@ -110,13 +120,18 @@ def under_loads(demands: Demands) -> BaseGeometry:
 
 
 class Spread(pymoto.Module):
-    """The cone filter's mean over the domain, in which what is kept counts as solid."""
+    """The cone filter's mean over the `counted` pixels, which go on for over a radius beyond the
+    grid. What is kept counts as solid."""
 
-    def __init__(self, grid: pymoto.VoxelDomain, radius: float, inside: Bools, kept: Bools) -> None:
-        reach = np.arange(-int(radius), int(radius) + 1)
+    def __init__(self, radius: float, counted: Bools, inside: Bools, kept: Bools) -> None:
+        reach, own = (
+            np.arange(-int(radius), int(radius) + 1),
+            slice(int(radius) + 1, -int(radius) - 1),
+        )
         self._cone = np.maximum(radius - np.hypot(reach, reach[:, None]), 0)
-        self._columns, self._kept, self._free = grid.nelx, kept, inside & ~kept
-        self._weights = self._summed(1.0 * inside) + 1e-9
+        weights = ndimage.convolve(1.0 * counted, self._cone, mode="constant")[own, own]
+        self._columns, self._kept, self._free = weights.shape[1], kept, inside & ~kept
+        self._weights = weights.ravel() + 1e-9
 
     def _summed(self, field: Floats) -> Floats:
         return ndimage.convolve(
@@ -184,5 +199,5 @@ if __name__ == "__main__":
     # One run with the filter at the least width, untuned, as `speed.py` times it.
     scenario = read_scenario(sys.argv[1])
     assert (request := part_request(scenario))
-    outline = simp_outline(Demands(scenario.problem, request), request.min_width)
+    outline = simp_outline(Demands(scenario.problem, request), request.min_width, True)
     Path(sys.argv[2]).write_bytes(outline.wkb)
