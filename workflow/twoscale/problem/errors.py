@@ -1,6 +1,6 @@
 """Refusals of bad input, and the wording that they share with warnings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -47,12 +47,6 @@ def under(key: str, place: "BaseGeometry | None" = None) -> Iterator[None]:
         error.key = ".".join(filter(None, (key, error.key)))
         error.place = place if error.place is None else error.place
         raise
-
-
-def point_text(point: Iterable[float], size: float) -> str:
-    """A point in a domain of this size, without the noise of rounding."""
-    decimals = 5 - int(f"{size:e}".partition("e")[2])
-    return "({:.12g}, {:.12g})".format(*(round(float(value), decimals) + 0.0 for value in point))
 
 
 def significant(value: float, digits: int) -> str:

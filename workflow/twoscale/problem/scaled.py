@@ -4,6 +4,7 @@ The domain's bounding box starts at the origin and its longest side is 1, the sh
 and the largest load case has ∫|g| = 1. No tolerance or regularisation then depends on units.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -11,8 +12,6 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
-
-from twoscale.problem.errors import point_text
 
 Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
@@ -23,6 +22,12 @@ Joint = Literal["rigid", "bolt", "pin", "mirror"]
 Mirror = tuple[int, float]
 # A point support holds the outline within this share of the domain around it.
 PIN_RADIUS = 5e-3
+
+
+def point_text(point: Iterable[float], size: float) -> str:
+    """A point in a domain of this size, without the noise of rounding."""
+    decimals = 5 - int(f"{size:e}".partition("e")[2])
+    return "({:.12g}, {:.12g})".format(*(round(float(value), decimals) + 0.0 for value in point))
 
 
 @dataclass(frozen=True)

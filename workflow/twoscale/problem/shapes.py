@@ -10,11 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.problem.drawing.curves import Curves, circle_points
 from twoscale.problem.drawing.outline import Outline
-from twoscale.problem.errors import ScenarioError, point_text, some, under
+from twoscale.problem.errors import ScenarioError, some, under
 from twoscale.problem.holes import holes_of
 from twoscale.problem.model import Domain, Shape, Solid
 from twoscale.problem.quantities import MILLIMETRES
-from twoscale.problem.scaled import Arc, areas_only
+from twoscale.problem.scaled import Arc, areas_only, point_text
 
 # A drawing outside these millimetres most likely has the wrong unit.
 _PLAUSIBLE_SIZES = (1.0, 20_000.0)

@@ -5,9 +5,9 @@ from decimal import ROUND_UP, Context
 
 import numpy as np
 
-from twoscale.problem.errors import point_text, significant
+from twoscale.problem.errors import significant
 from twoscale.problem.quantities import unit_name
-from twoscale.problem.scaled import Problem
+from twoscale.problem.scaled import Problem, point_text
 from twoscale.proof.findings import Finding, Kind, Limits
 
 

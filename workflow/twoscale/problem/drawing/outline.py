@@ -9,9 +9,9 @@ from shapely.geometry.base import BaseGeometry
 from twoscale.problem.drawing import network
 from twoscale.problem.drawing.curves import true_arc
 from twoscale.problem.drawing.faces import Faces, pinches
-from twoscale.problem.errors import ScenarioError, point_text, some
+from twoscale.problem.errors import ScenarioError, some
 from twoscale.problem.holes import filled, kind_of
-from twoscale.problem.scaled import Arc, Floats, lengths
+from twoscale.problem.scaled import Arc, Floats, lengths, point_text
 
 # Shares of the drawing's size: what counts as one point, and a loop too small to be meant.
 SAME_POINT, _SPECK = 1e-4, 8e-4

@@ -10,9 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.problem.drawing.outline import SAME_POINT
 from twoscale.problem.drawing.svg_figures import Colour, Figure
-from twoscale.problem.errors import point_text, some
+from twoscale.problem.errors import some
 from twoscale.problem.holes import filled
-from twoscale.problem.scaled import Floats, segments_of
+from twoscale.problem.scaled import Floats, point_text, segments_of
 
 _WHITE = (1.0, 1.0, 1.0)
 
