@@ -71,6 +71,32 @@ def test_forces_follow_the_unit_of_length(plate, units, modulus, force):
     assert total_force(scenario) == pytest.approx([0, force], rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("units", "material", "lame", "floor"),
+    [
+        ("in", {"lambda": 1e7, "mu": 1e7, "thickness": 0.25, "floor": "2 mm"}, 1, 2 / 6.35),
+        ("m", {"lambda": 8e10, "mu": 8e10, "thickness": "10 mm", "floor": 0.002}, 1, 0.2),
+        ("m", {"name": "s235", "thickness": 0.01, "floor": "2 mm"}, 6 / 7, 0.2),
+        ("m", {"lambda": 4e10, "mu": "80 GPa"}, 0.5, 0),
+        ("m", {"lambda": -4e10, "mu": "80 GPa"}, -0.5, 0),
+    ],
+)
+def test_bare_and_labelled_numbers_are_compared_in_the_scenarios_unit(
+    plate, units, material, lame, floor
+):
+    assert plate(units=units, material=material).problem.phases == pytest.approx((lame, floor))
+
+
+@pytest.mark.parametrize(
+    ("thickness", "words"),
+    [(0.25, "it is 0.5, in a plate that is 0.25 thick"), ("0.4 in", "from 0.002 to 0.38,")],
+)
+def test_a_floor_is_refused_in_the_scenarios_unit(plate, thickness, words):
+    material = {"young": 3e7, "poisson": 0.3, "thickness": thickness, "floor": "12.7 mm"}
+    with pytest.raises(ScenarioError, match=words):
+        plate(units="in", material=material)
+
+
 def test_the_drawings_unit_serves_when_the_scenario_names_none(plate, dxf):
     dxf(lambda s: s.add_lwpolyline([(0, 0), (100, 0), (100, 50), (0, 50)], close=True), INSUNITS=5)
     scenario = plate(

@@ -77,7 +77,13 @@ class Material(Section):
         return material
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
+    def _possible(self, info: ValidationInfo) -> Self:
+        if not (info.context or Conversion()).is_provisional:
+            self._check_constants()
+            self._check_floor()
+        return self
+
+    def _check_constants(self) -> None:
         engineering = [self.young, self.poisson, self.model].count(None)
         if self.lam is not None and self.mu is not None and engineering == 3:
             key = "lambda"
@@ -89,10 +95,8 @@ class Material(Section):
         if (self.poisson, self.model) == (0.5, "plane_strain") or not -0.999 < self.lame[0] < 1e4:
             remedy = "Keep λ/μ between -0.999 and 10,000; a Poisson ratio of 0.3 gives 0.86 or 1.5"
             raise ScenarioError(key, "no stable, compressible material has this value", remedy)
-        return self
 
-    @model_validator(mode="after")
-    def _has_room_for_its_floor(self) -> Self:
+    def _check_floor(self) -> None:
         if (
             self.floor
             and not THINNEST_FLOOR <= round(self.floor / self.thickness, 9) <= THICKEST_FLOOR
@@ -103,7 +107,6 @@ class Material(Section):
             raise ScenarioError("floor", cause, remedy)
         if self.pockets == "one_side" and not self.floor:
             raise ScenarioError("pockets", "there is no floor", "Give `floor`, or remove this")
-        return self
 
     @property
     def is_plate(self) -> bool:

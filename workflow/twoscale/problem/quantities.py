@@ -101,10 +101,17 @@ class Conversion:
     mixed: bool = False
     labelled: set[str] = field(default_factory=set)
     bare: set[str] = field(default_factory=set)
+    is_settled: bool = False
+
+    @property
+    def is_provisional(self) -> bool:
+        """Whether numbers were converted to a unit that the bare ones may not have. They cannot be
+        compared then, and a second pass follows."""
+        return bool(self.labelled) and not self.is_settled
 
     def settled(self, length: str | None) -> "Conversion":
         """The conversion for a second pass, now that the whole scenario has been seen."""
-        return Conversion(length, bool(self.labelled & _WITH_FORCE))
+        return Conversion(length, bool(self.labelled & _WITH_FORCE), is_settled=True)
 
     def number(self, given: Any, kind: str) -> Any:
         """A plain number. What is none is passed on, for validation to refuse."""
