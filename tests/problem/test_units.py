@@ -129,6 +129,14 @@ def test_what_is_ambiguous_or_wrong_is_refused(plate, changes, words):
         plate(**changes)
 
 
+def test_each_volume_of_a_list_is_read_as_it_is_alone(plate):
+    for listed, volume in zip(plate(volume_fraction=[0.6, "30 %"]).sweep, (0.3, 0.6), strict=True):
+        alone = plate(volume_fraction=volume)
+        assert (digest(listed.problem), listed.resolved) == (digest(alone.problem), alone.resolved)
+    with pytest.raises(ScenarioError, match="Raise it above"):
+        plate(volume_fraction=[0.6, 0.01])
+
+
 def test_own_figures_override_the_tables(plate):
     material = plate(material={"name": "Aluminum 6061", "yield": 110}).settings.material
     assert (material.young, material.strength, material.density) == (68_900, 110, 2.7e-6)

@@ -71,7 +71,7 @@ def read_scenario(
     with _in_file(source):
         given = merged(read_yaml(source), overrides or {})
         if isinstance(given.get("volume_fraction"), list | tuple):
-            return _swept(source, given["volume_fraction"], overrides or {}, name)
+            return _swept(source, given, overrides or {}, name)
         scenario = _scenario(ScenarioFile, given, source, name)
         with _showing(problem := scenario.problem):
             _check_size(scenario.settings, root_cells(problem.region, problem.cell_size))
@@ -160,14 +160,23 @@ def _showing(problem: Problem) -> Iterator[None]:
 
 
 def _swept(
-    source: Path, volumes: list[Any], overrides: dict[str, Any], name: str | None
+    source: Path, given: dict[str, Any], overrides: dict[str, Any], name: str | None
 ) -> Scenario:
+    """The drawing is read for the first volume alone."""
+    volumes = given["volume_fraction"]
     if not 1 <= len(volumes) <= _MOST_VOLUMES or not all(
         isinstance(v, int | float | str) for v in volumes
     ):
         cause = f"a list of volumes must have 1 to {_MOST_VOLUMES} numbers"
         raise ScenarioError("volume_fraction", cause, "Write it as in `[0.3, 0.4, 0.5]`")
-    each = [read_scenario(source, overrides | {"volume_fraction": v}, name) for v in volumes]
+    each = [first := read_scenario(source, overrides | {"volume_fraction": volumes[0]}, name)]
+    for volume in volumes[1:]:
+        settings = _settings(ScenarioFile, given | {"volume_fraction": volume}, source.parent)[0]
+        assert settings.volume_fraction is not None
+        problem = replace(first.problem, volume_fraction=settings.volume_fraction)
+        with _showing(problem):
+            check_volume(problem)
+        each.append(replace(first, settings=settings, problem=problem))
     each.sort(key=lambda one: one.problem.volume_fraction)
     sweep = {f"{one.name}/volume_{100 * one.problem.volume_fraction:.6g}": one for one in each}
     return replace(each[-1], sweep=tuple(replace(one, name=own) for own, one in sweep.items()))
@@ -181,20 +190,28 @@ def read_domain(given: dict[str, Any], folder: Path) -> Outlines:
 def _read(
     model: type[Settings], given: dict[str, Any], folder: Path
 ) -> tuple[Settings, Outlines, bool]:
-    """The settings in the scenario's units, their domain, and whether no stress had a unit.
+    """The settings, their domain, and whether no stress had a unit."""
+    settings, units, bare_stresses = _settings(model, given, folder)
+    return settings, Outlines(settings.domain, folder, units), bare_stresses
+
+
+def _settings(
+    model: type[Settings], given: dict[str, Any], folder: Path
+) -> tuple[Settings, str | None, bool]:
+    """The settings in the scenario's units, that of length, and whether no stress had a unit.
 
     Those units may be a drawing's, so a first pass only finds out which numbers have their own.
     """
     survey = Conversion()
     settings = validate(model, given, survey)
     if not survey.labelled:
-        return settings, Outlines(settings.domain, folder, settings.units), True
+        return settings, settings.units, True
     domain = settings.domain
     files = [shape for shape in (domain.shape, *domain.remove, *domain.solid) if shape.file]
     units: str | None = settings.units or (None if files or "length" in survey.bare else "mm")
     units = units or next(filter(None, (unit_of(shape, folder) for shape in files)), None)
     settings = validate(model, given, survey.settled(units))
-    return settings, Outlines(settings.domain, folder, units), "stress" not in survey.labelled
+    return settings, units, "stress" not in survey.labelled
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -121,8 +121,8 @@ _WANTED = {
     "string_pattern": "be a plain name",
     "tuple": "be a list of numbers in square brackets",
     "list": "be a list, in square brackets or with a dash before each entry",
-    "model": "be keys with their values, as in `{key: value}`",
-    "dict": "be names with their values, as in `{name: value}`",
+    "model": "be keys with their values, as in `{{key: value}}`",
+    "dict": "be names with their values, as in `{{name: value}}`",
     "literal": "be {expected}",
     "too_short": "have at least {min_length} in its list",
     "too_long": "have at most {max_length} in its list",
@@ -150,7 +150,7 @@ def _in_words(error: dict[str, Any], keys: list[str], meaning: str) -> tuple[str
         return str(details["error"]), f"Correct it: {meaning}"
     shown = repr(given) if len(repr(given)) < 60 else "this"
     wanted = next((text for start, text in _WANTED.items() if kind.startswith(start)), "differ")
-    wanted = wanted if "`" in wanted else wanted.format(**details)
+    wanted = wanted.format(**details)
     if isinstance(given, float) and given != given:
         shown, wanted = "NaN", _WANTED["finite"]
     return f"{shown} is not allowed: it should {wanted}", f"Correct it: {meaning}"
