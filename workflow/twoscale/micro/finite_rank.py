@@ -15,7 +15,13 @@ import numba
 import numpy as np
 
 from twoscale.micro import two_phase
-from twoscale.micro.tensors import ORTHONORMAL, contract, isotropic, plane_young
+from twoscale.micro.tensors import (
+    contract,
+    isotropic,
+    orthonormal_moments,
+    plane_young,
+    voigt_layers,
+)
 from twoscale.problem.scaled import Floats
 
 LEAST_DENSITY = 1e-4
@@ -27,9 +33,9 @@ _kernel = numba.njit(cache=True, error_model="numpy")
 
 def optimal_layers(moments: Floats) -> tuple[Floats, Floats]:
     """The best T (n, 3, 3) for Voigt moments M (n, 3, 3), and the load √tr(T⁻¹M) (n,)."""
-    m = moments.reshape(-1, 9) @ np.kron(ORTHONORMAL, ORTHONORMAL).T
+    m = orthonormal_moments(moments)
     layers, load = np.empty((len(m), 3, 3)), np.empty(len(m))
-    _fill_layers(m.reshape(-1, 3, 3), layers, load)
+    _fill_layers(m, layers, load)
     return layers, load
 
 
@@ -99,8 +105,7 @@ def density(load: Floats, multiplier: float, lame: float) -> Floats:
 
 def stiffness(layers: Floats, theta: Floats, lame: float) -> Floats:
     """C = S⁻¹ (n, 3, 3) in Voigt form."""
-    to_voigt = np.linalg.inv(ORTHONORMAL)
-    voigt = (layers.reshape(-1, 9) @ np.kron(to_voigt, to_voigt).T).reshape(-1, 3, 3)
+    voigt = voigt_layers(layers)
     softening = (1 - theta) / (theta * plane_young(lame))
     scaled = (voigt.reshape(-1, 3) @ np.linalg.inv(isotropic(lame))).reshape(-1, 3, 3)
     scaled += softening[:, None, None] * np.eye(3)

@@ -7,7 +7,8 @@ from twoscale.micro.tensors import plane_young, principal, rotated, stress_rotat
 from twoscale.problem.scaled import Bools, Floats
 
 LEAST_SHARE = 1e-3
-# A rank-2 laminate has no shear stiffness of its own, and the macro problem needs some.
+# Beside void a rank-2 laminate has no shear stiffness, and the macro problem needs some. Beside a
+# floor it has its own, and only what a `shear` has beyond this is a least value for that.
 LEAST_SHEAR = 0.01
 _NEWTON_STEPS = 30
 _HALVINGS = 10

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from twoscale.micro.tensors import ORTHONORMAL, isotropic, plane_young
+from twoscale.micro.tensors import isotropic, orthonormal_moments, plane_young, voigt_layers
 from twoscale.problem.scaled import Floats
 
 # T = _EVEN + Σ x · _MOMENTS, for the four trigonometric moments x of the layers' directions.
@@ -52,8 +52,7 @@ def _core(lame: float, floor: float) -> tuple[float, float, float]:
 
 def stiffness(layers: Floats, theta: Floats, lame: float, floor: float) -> Floats:
     """C (n, 3, 3) in Voigt form: A − (1 − θ) A (Q + (1 − θ)A)⁻¹ A."""
-    to_voigt, solid = np.linalg.inv(ORTHONORMAL), isotropic(lame)
-    voigt = (layers.reshape(-1, 9) @ np.kron(to_voigt, to_voigt).T).reshape(-1, 3, 3)
+    voigt, solid = voigt_layers(layers), isotropic(lame)
     theta = theta[:, None, None]
     inner = (1 / (1 - floor) - theta) * solid + theta * plane_young(lame) * voigt
     result = solid - (1 - theta) * solid @ np.linalg.inv(inner) @ solid
@@ -105,9 +104,9 @@ def best_for_moments(
     moments: Floats, multiplier: float, lame: float, floor: float
 ) -> tuple[Floats, Pole]:
     """The best T (n, 3, 3) for Voigt moments M (n, 3, 3), and its h near the best θ."""
-    m = moments.reshape(-1, 9) @ np.kron(ORTHONORMAL, ORTHONORMAL).T
+    m = orthonormal_moments(moments)
     layers, poles = np.empty((len(m), 3, 3)), np.empty((len(m), 3))
-    _fill_layers(m.reshape(-1, 3, 3), multiplier, _core(lame, floor), layers, poles)
+    _fill_layers(m, multiplier, _core(lame, floor), layers, poles)
     return layers, Pole(*poles.T)
 
 

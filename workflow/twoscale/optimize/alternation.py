@@ -86,9 +86,9 @@ def alternate(
     earlier, streak = state.stress, 0
     history = [state.compliance]
     converged = False
-    windows = [(WINDOW, 1.0)] + [(_SHORT_WINDOW, _SHORT_SHARE)] * (
-        len(elasticity.tree) > _DEAR_CELLS
-    )
+    windows = [(WINDOW, 1.0)]
+    if len(elasticity.tree) > _DEAR_CELLS:
+        windows.append((_SHORT_WINDOW, _SHORT_SHARE))
     while True:
         if observe:
             observe(state)

@@ -1,8 +1,7 @@
 """Optimal laminates on one mesh, with one tensor a cell."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from itertools import count, islice
 
 import numpy as np
 
@@ -65,20 +64,26 @@ def optimise_finite_rank(
     return alternate(elasticity, fit, start, tolerance, limit, observe)
 
 
-def rank_two_sweeps(
-    elasticity: Elasticity, stress: Floats, first_shear: float = laminate.LEAST_SHEAR
-) -> Iterator[tuple[Layout, State, bool]]:
-    """The paper's alternating algorithm for one load case, from mean stresses (cells, 3); and
-    whether the shear stiffness has fallen from `first_shear` to its least.
+def sweep_rank_two(
+    elasticity: Elasticity,
+    stress: Floats,
+    tolerance: float,
+    limit: int,
+    first_shear: float = laminate.LEAST_SHEAR,
+    observe: Callable[[State], None] | None = None,
+) -> Optimum[Layout]:
+    """The paper's alternating algorithm for one load case, from mean stresses (cells, 3), until
+    five sweeps at the least shear stiffness differ by less than `tolerance` of themselves.
 
-    That fall keeps the angles from locking. The algorithm is no descent, and single cells would
-    swing for ever: by overshooting, or across the jump of the shear stiffness at θ = 1. So a cell
-    that swings back takes only a share of its next steps.
+    Its fall from `first_shear` keeps the angles from locking. The algorithm is no descent, and
+    single cells would swing for ever: by overshooting, or across the jump of the shear stiffness at
+    θ = 1. So a cell that swings back takes only a share of its next steps.
     """
     lame, floor = elasticity.problem.phases
     share, before = np.ones(len(stress)), np.zeros((len(stress), 3, 3))
     stiffness: Floats = before
-    for sweep in count():
+    history: list[float] = []
+    for sweep in range(limit):
         shear = max(first_shear * 0.8**sweep, laminate.LEAST_SHEAR)
         alpha, values = principal(stress)
         density = partial(laminate.density, values, lame=lame, floor=floor)
@@ -90,25 +95,11 @@ def rank_two_sweeps(
         stiffness, before = stiffness + share[:, None, None] * step, step * (sweep > 0)
         state = elasticity.solve(stiffness)
         stress = elasticity.free.mean(state.stress)[0]
-        yield Layout(stiffness, theta, multiplier), state, shear == laminate.LEAST_SHEAR
-
-
-def sweep_rank_two(
-    elasticity: Elasticity,
-    stress: Floats,
-    tolerance: float,
-    limit: int,
-    first_shear: float = laminate.LEAST_SHEAR,
-    observe: Callable[[State], None] | None = None,
-) -> Optimum[Layout]:
-    """Until five sweeps at the least shear stiffness differ by less than `tolerance` of
-    themselves."""
-    history: list[float] = []
-    sweeps = islice(rank_two_sweeps(elasticity, stress, first_shear), limit)
-    for sweep, (layout, state, counts) in enumerate(sweeps):
+        layout = Layout(stiffness, theta, multiplier)
         if observe:
             observe(state)
-        history += [state.compliance] * counts
+        if shear == laminate.LEAST_SHEAR:
+            history.append(state.compliance)
         if len(history) >= 5 and np.ptp(history[-5:]) < tolerance * history[-1]:
             return Optimum(layout, state, Convergence(True, "converged", sweep + 1))
     return Optimum(layout, state, Convergence(False, "iteration limit", limit))
