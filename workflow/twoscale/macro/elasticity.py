@@ -71,7 +71,7 @@ class Elasticity:
         self._prepare_rigid_motions()
         self._assembly, pattern = plan_assembly(space.nodes, *self._element_matrices())
         self._anchor_entries = pattern.indptr[self._anchors]
-        self._solver = Cholesky(pattern, ordered=True)
+        self._solver = Cholesky(pattern, "natural")
 
     def solve(self, stiffness: Floats) -> State:
         """Solve all load cases with one factorisation, for a stiffness (cells, 3, 3)."""

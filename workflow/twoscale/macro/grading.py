@@ -35,12 +35,7 @@ def starting_mesh(problem: Problem, plan: Plan) -> Quadtree:
 def graded_mesh(problem: Problem) -> Quadtree:
     tree = first_mesh(problem)
     for place, size in _wanted_sizes(problem):
-        while True:
-            marked = shapely.dwithin(place, tree.squares(), THINNEST)
-            marked &= tree.size > max(size, 2 * FINEST_FEATURE_CELL) + THINNEST
-            if not marked.any():
-                break
-            tree = refine(tree, marked, problem.region)
+        tree = _graded(problem, tree, place, max(size, 2 * FINEST_FEATURE_CELL), MAX_LEVEL + 1)
     return tree
 
 
@@ -50,8 +45,15 @@ def graded_to_cracks(problem: Problem, tree: Quadtree) -> Quadtree:
     the two changes direction, and fits no rate."""
     ends = [_free_ends(problem, support) for support in problem.supports if not support.pinned]
     tips = shapely.multipoints(np.concatenate([np.zeros((0, 2)), *ends]))
-    for _ in range(_CRACK_LEVELS):
-        marked = shapely.dwithin(tips, tree.squares(), THINNEST) & (tree.level < MAX_LEVEL)
+    return _graded(problem, tree, tips, tree.root_size / 2**MAX_LEVEL, _CRACK_LEVELS)
+
+
+def _graded(
+    problem: Problem, tree: Quadtree, place: BaseGeometry, size: float, levels: int
+) -> Quadtree:
+    """With the cells at a place split down to this size, but by at most so many levels."""
+    for _ in range(levels):
+        marked = shapely.dwithin(place, tree.squares(), THINNEST) & (tree.size > size + THINNEST)
         if not marked.any():
             break
         tree = refine(tree, marked, problem.region)

@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal
 
 import cvxopt
 import numpy as np
@@ -21,12 +22,12 @@ class NotHeldError(ArithmeticError):
 class Cholesky:
     """Factorises matrices of one pattern: a CSC lower triangle with sorted rows.
 
-    The symbolic factorisation is kept. Without an `order` of the unknowns, CHOLMOD finds one. If
-    they are `ordered` already, each factorisation is quicker, and the symbolic one slower.
+    The symbolic factorisation is kept. Without an `order` of the unknowns, CHOLMOD finds one. In
+    their `natural` one, each factorisation is quicker, and the symbolic one slower.
     """
 
     def __init__(
-        self, pattern: sparse.csc_array, order: Ints | None = None, ordered: bool = False
+        self, pattern: sparse.csc_array, order: Ints | Literal["natural"] | None = None
     ) -> None:
         self._matrix = cvxopt.spmatrix(
             1.0,
@@ -34,10 +35,12 @@ class Cholesky:
             cvxopt.matrix(np.arange(pattern.shape[1]).repeat(np.diff(pattern.indptr))),
             pattern.shape,
         )
-        given = {} if order is None else {"p": cvxopt.matrix(order.astype(np.int64))}
+        given = (
+            {"p": cvxopt.matrix(order.astype(np.int64))} if isinstance(order, np.ndarray) else {}
+        )
         # The fifth method is the natural order. Only without a postorder does CHOLMOD see it as
         # such, and then makes no permuted copies of the matrix.
-        methods = 5 if ordered else len(given)
+        methods = 5 if isinstance(order, str) else len(given)
         self._options = {"supernodal": 2, "nmethods": methods, "postorder": not methods}
         with self._own_options():
             self._factor = cholmod.symbolic(self._matrix, **given)
