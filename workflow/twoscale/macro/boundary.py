@@ -8,7 +8,6 @@ from twoscale.macro.clipping import THINNEST
 from twoscale.macro.coverage import Samples
 from twoscale.macro.element import line_rule, shapes
 from twoscale.macro.quadtree import Quadtree
-from twoscale.problem.halving import MirrorLine
 from twoscale.problem.scaled import Floats, Ints, Problem, Support
 
 # Supports are springs. Along a whole side of a cell they are as good as rigid. Across a cell,
@@ -95,7 +94,7 @@ def spring_matrices(support: Support, tree: Quadtree, across: float) -> tuple[In
     cut = stretches(tree, support.segments)
     size = tree.size[cut.cell, None, None]
     ends = cut.ends - tree.corner[cut.cell, None]
-    if isinstance(support, MirrorLine):
+    if support.holds_whole_sides:
         is_along = np.ptp(support.segments, axis=1).sum(axis=0) > THINNEST
         ends[:] = size * np.where(is_along, [[0], [1]], 1.0)
     at_corners = (np.minimum(abs(ends), abs(ends - size)) < THINNEST).all(axis=(1, 2))

@@ -19,7 +19,9 @@ _WAVES = 1.5 ** np.arange(16)[:, None] * np.cos(np.arange(1, 17)[:, None] * 2.4 
 
 
 class MirrorLine(Support):
-    """It holds the whole side of each cell that it touches."""
+    """It stands for the other half."""
+
+    holds_whole_sides = True
 
 
 @dataclass(frozen=True)

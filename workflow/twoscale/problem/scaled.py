@@ -6,7 +6,7 @@ and the largest load case has ∫|g| = 1. No tolerance or regularisation then de
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 import shapely
@@ -124,6 +124,8 @@ class Support:
     pinned: bool = False
     joint: Joint | None = None
     centre: tuple[float, float] | None = None
+    # Whether it holds the whole upper or right side of each cell that it touches.
+    holds_whole_sides: ClassVar[bool] = False
 
     @property
     def bears(self) -> bool:
