@@ -154,7 +154,7 @@ def test_a_turned_cantilever_has_the_same_optimum(cantilever, build_problem):
 
 
 def test_the_adaptive_laminate_beats_the_uniform_one(cantilever):
-    adaptive = refine_laminate(cantilever, 12, max_cells=512)
+    adaptive = refine_laminate(cantilever, 12, max_cells=512, marking=0.4)
     assert adaptive.cells[-1] <= 512
     assert adaptive.compliance[-1] < [*laminate_on_grids(cantilever, 512)][2].compliance
     assert adaptive.density @ adaptive.tree.size**2 == pytest.approx(0.25)

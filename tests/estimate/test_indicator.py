@@ -6,7 +6,7 @@ import shapely
 
 from twoscale.estimate import patches
 from twoscale.estimate.dwr import SweepRecord, discretisation_terms, indicators
-from twoscale.estimate.marking import doerfler, mark
+from twoscale.estimate.marking import cells_added, doerfler, mark
 from twoscale.macro import element
 from twoscale.macro.coverage import Coverage
 from twoscale.macro.elasticity import Elasticity, State
@@ -169,5 +169,6 @@ def test_doerfler_marks_the_fewest_cells_and_their_ties():
 def test_marking_counts_the_cells_that_balance_adds(cantilever, random_mesh):
     tree = random_mesh(cantilever, seed=1)
     values = np.random.default_rng(0).random(len(tree))
-    marked = mark(cantilever, tree, values, 0.9, len(tree) + 60)
+    added = cells_added(tree, refine_all(tree, cantilever.region))
+    marked = mark(tree, added, values, 0.9, len(tree) + 60)
     assert len(tree) + 30 < len(refine(tree, marked, cantilever.region)) <= len(tree) + 60

@@ -12,7 +12,7 @@ from twoscale.optimize.laminates import optimise_finite_rank
 from twoscale.optimize.results import Design
 from twoscale.optimize.trusses import ITERATIONS, LOOSENING, first_design, optimise_trusses
 from twoscale.problem.plan import MOST_GROWTH, Plan
-from twoscale.problem.scaled import Bools, Floats, Problem
+from twoscale.problem.scaled import Bools, Floats, Ints
 
 MUST_GAIN = True
 MIRRORED: tuple[int, ...] = (0, 1)
@@ -39,9 +39,9 @@ def urgency(own: Optimised, verified: Verification, table: CellTable) -> tuple[F
     return gain, gain.sum() / verified.state.compliance
 
 
-def choose(problem: Problem, tree: Quadtree, urgency: Floats, plan: Plan) -> Bools:
+def choose(tree: Quadtree, added: Ints, urgency: Floats, plan: Plan) -> Bools:
     # Even a tiny mesh has room to split a few cells with their mirror images.
     most = min(max(int(MOST_GROWTH * len(tree)), len(tree) + 24), plan.max_cells)
-    if plan.marking or not (marked := mark(problem, tree, urgency, _SHARE, most)).any():
-        marked = mark(problem, tree, urgency, plan.marking or _SHARE, plan.max_cells)
+    if plan.marking or not (marked := mark(tree, added, urgency, _SHARE, most)).any():
+        marked = mark(tree, added, urgency, plan.marking or _SHARE, plan.max_cells)
     return marked

@@ -5,10 +5,11 @@ import numpy as np
 from twoscale.design.results import LaminateRefinement
 from twoscale.estimate import patches
 from twoscale.estimate.dwr import discretisation_terms
-from twoscale.estimate.marking import mark
+from twoscale.estimate.marking import cells_added, mark
+from twoscale.estimate.results import Indicators
 from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.folding import Fold
-from twoscale.macro.meshing import first_mesh, refine
+from twoscale.macro.meshing import first_mesh, refine, refine_all
 from twoscale.macro.transfer import prolong
 from twoscale.micro.finite_rank import least_cost
 from twoscale.optimize.alternation import Layout, Optimum
@@ -17,7 +18,7 @@ from twoscale.problem.scaled import Floats, Problem
 
 
 def refine_laminate(
-    problem: Problem, steps: int, max_cells: int, marking: float = 0.4
+    problem: Problem, steps: int, max_cells: int, marking: float
 ) -> LaminateRefinement:
     """Optimise the laminate and refine, `steps` times or until `max_cells` is in the way."""
     fold = Fold(problem, first_mesh(problem))
@@ -31,7 +32,8 @@ def refine_laminate(
         if step == steps:
             break
         urgency = _indicator(elasticity, optimum)[fold.source]
-        if not (marked := mark(problem, fold.whole, urgency, marking, max_cells)).any():
+        added = cells_added(fold.tree, refine_all(fold.tree, fold.problem.region))[fold.source]
+        if not (marked := mark(fold.whole, added, urgency, marking, max_cells)).any():
             break
         finer = Fold(problem, refine(fold.whole, marked, problem.region), fold.axes)
         fold, stress = finer, prolong(optimum.state.stress, fold.tree, finer.tree)
@@ -52,4 +54,5 @@ def _indicator(elasticity: Elasticity, optimum: Optimum[Layout]) -> Floats:
     samples = elasticity.free.samples()
     by_point = least_cost(samples.moments(state.stress), multiplier, *phases)
     excess = elasticity.free.area * by_cell - samples.integrate(by_point, len(by_cell))
-    return abs(edge) + abs(volume) + abs(excess)
+    no_sweeps = np.zeros(0)
+    return Indicators(edge, volume, excess, 0, no_sweeps, no_sweeps).total

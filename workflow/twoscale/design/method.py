@@ -12,7 +12,7 @@ from twoscale.macro.quadtree import Quadtree
 from twoscale.micro.table import CellTable
 from twoscale.optimize.results import Convergence, Design
 from twoscale.problem.plan import Plan
-from twoscale.problem.scaled import Bools, Floats, Problem
+from twoscale.problem.scaled import Bools, Floats, Ints
 
 LAMINATE_LOOSENING = 0.05 * 0.75 ** np.arange(14)
 
@@ -46,5 +46,5 @@ class Method(Protocol):
     ) -> tuple[Floats, float]:
         """A value for each cell, and the share of the compliance that splitting all would win."""
 
-    def choose(self, problem: Problem, tree: Quadtree, urgency: Floats, plan: Plan) -> Bools:
-        """The cells to split."""
+    def choose(self, tree: Quadtree, added: Ints, urgency: Floats, plan: Plan) -> Bools:
+        """The cells to split. So many are `added` by the split of each."""

@@ -14,7 +14,7 @@ from twoscale.optimize.laminates import optimise_finite_rank, sweep_rank_two
 from twoscale.optimize.results import Design
 from twoscale.optimize.trusses import TrussFit, first_design
 from twoscale.problem.plan import Plan
-from twoscale.problem.scaled import Bools, Floats, Problem
+from twoscale.problem.scaled import Bools, Floats, Ints
 
 MUST_GAIN = False
 # The whole domain, as in the paper: where Ipopt stalls depends on its path.
@@ -36,5 +36,5 @@ def urgency(own: Optimised, verified: Verification, table: CellTable) -> tuple[F
     return own.indicators.total, inf
 
 
-def choose(problem: Problem, tree: Quadtree, urgency: Floats, plan: Plan) -> Bools:
-    return mark(problem, tree, urgency, plan.marking or _SHARE, plan.max_cells)
+def choose(tree: Quadtree, added: Ints, urgency: Floats, plan: Plan) -> Bools:
+    return mark(tree, added, urgency, plan.marking or _SHARE, plan.max_cells)

@@ -6,6 +6,7 @@ from twoscale.design import default, paper
 from twoscale.design.method import Method, Optimised
 from twoscale.design.results import Step
 from twoscale.estimate.gap import estimate_optimum, split_gap
+from twoscale.estimate.marking import cells_added
 from twoscale.estimate.results import Gap, Indicators
 from twoscale.estimate.verification import split_mesh, verify
 from twoscale.macro.elasticity import Elasticity
@@ -53,7 +54,8 @@ def solve_step(
         marked = np.full(len(tree), images * len(fine.tree) <= plan.max_cells)
     else:
         urgency, gain = method.urgency(own, verified, table)
-        marked = method.choose(problem, tree, urgency[fold.source], plan)
+        added = cells_added(fold.tree, fine.tree)[fold.source]
+        marked = method.choose(tree, added, urgency[fold.source], plan)
         stop_reason = "no_gain" if gain < LEAST_GAIN else ""
         if gap.estimate <= plan.tolerance * compliance and plan.tolerance > 0:
             stop_reason = "tolerance"

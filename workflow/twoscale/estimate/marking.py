@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from twoscale.macro.meshing import refine_all
 from twoscale.macro.quadtree import MAX_LEVEL, Quadtree
-from twoscale.problem.scaled import Bools, Floats, Problem
+from twoscale.problem.scaled import Bools, Floats, Ints
 
 # Values this close count as equal, so that rounding does not tell mirror images apart.
 _TIE = 1e-5
@@ -19,12 +18,15 @@ def doerfler(values: Floats, share: float) -> Bools:
     return (values >= ranked[min(last, len(ranked) - 1)] * (1 - _TIE)) & (values > 0)
 
 
-def mark(problem: Problem, tree: Quadtree, values: Floats, share: float, max_cells: int) -> Bools:
+def cells_added(tree: Quadtree, split: Quadtree) -> Ints:
+    """By the split of each cell, from the mesh with all `split`. Children outside the domain
+    are not in that."""
+    return np.bincount(tree.parents_of(split), minlength=len(tree)) - 1
+
+
+def mark(tree: Quadtree, added: Ints, values: Floats, share: float, max_cells: int) -> Bools:
     """Dörfler's marking, at the largest share up to `share` that stays within `max_cells`."""
     values = np.where(tree.level < MAX_LEVEL, values, 0)
-
-    # How many cells each split adds: some children lie outside the domain.
-    added = np.bincount(tree.parents_of(refine_all(tree, problem.region)), minlength=len(tree)) - 1
 
     def count(marked: Bools) -> int:
         return len(tree) + int(added[tree.balanced(marked)].sum())
