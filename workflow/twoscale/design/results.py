@@ -1,11 +1,17 @@
 """What the loops return. All of it is in scaled variables; maps have a value a cell."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
 
 from twoscale.estimate.results import Gap, Indicators
 from twoscale.macro.quadtree import Quadtree
 from twoscale.optimize.results import Convergence, Design
 from twoscale.problem.scaled import Bools, Floats
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -68,3 +74,9 @@ class LaminateRefinement:
     cells: Floats
     compliance: Floats
     converged: bool
+
+
+def evenly_chosen(steps: Sequence[Item], most: int) -> list[Item]:
+    """At most so many, from the first to the last."""
+    places = np.linspace(0, len(steps) - 1, min(len(steps), most))
+    return [steps[number] for number in places.round().astype(int)]

@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from twoscale.design.results import ConvergedSweeps, Step
+from twoscale.design.results import ConvergedSweeps, Step, evenly_chosen
 from twoscale.estimate.dwr import SweepRecord
 from twoscale.macro.elasticity import Elasticity
 from twoscale.micro.table import CellTable
@@ -21,9 +19,8 @@ def converged_sweeps(
     problem: Problem, table: CellTable, steps: Sequence[Step]
 ) -> tuple[ConvergedSweeps, ...]:
     """For an even choice of the steps that are coarse enough."""
-    steps = [step for step in steps if len(step.area) <= _MOST_CELLS]
-    chosen = np.linspace(0, len(steps) - 1, min(len(steps), _MOST_STEPS)).round().astype(int)
-    return tuple(_converged(problem, table, steps[number]) for number in chosen)
+    coarse = [step for step in steps if len(step.area) <= _MOST_CELLS]
+    return tuple(_converged(problem, table, step) for step in evenly_chosen(coarse, _MOST_STEPS))
 
 
 def _converged(problem: Problem, table: CellTable, step: Step) -> ConvergedSweeps:

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
+from twoscale.design.results import evenly_chosen
 from twoscale.output.figures.drawing import INK, Plot, plain
 from twoscale.output.figures.settings import FigureSettings
 from twoscale.output.printed import Printed
@@ -74,9 +75,9 @@ def sweep_chart(run: Run, settings: FigureSettings) -> Plot:
         for step in run.steps
         if len(step.indicators.sweep_compliance) > 1
     ]
-    chosen = np.unique(np.linspace(0, len(series) - 1, min(len(series), 5)).round().astype(int))
-    for number, shade in zip(chosen, np.linspace(0.1, 0.85, len(chosen)), strict=True):
-        (label, compliance, distance), colour = series[number], colormaps[settings.colormap](shade)
+    chosen = evenly_chosen(series, 5)
+    colours = colormaps[settings.colormap](np.linspace(0.1, 0.85, len(chosen)))
+    for (label, compliance, distance), colour in zip(chosen, colours, strict=True):
         for axes, error in (
             (left, scale.compliance * abs(compliance - compliance[-1])),
             (right, scale.displacement * scale.length * distance),

@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from twoscale.design.results import LaminateRefinement, Step
+from twoscale.design.results import LaminateRefinement, Step, evenly_chosen
 from twoscale.output.figures.colours import linear_scale, size_scale
 from twoscale.output.figures.drawing import Plot
 from twoscale.output.figures.fields import (
@@ -28,8 +26,7 @@ def problem_map(run: Named, settings: FigureSettings) -> Plot:
 
 def field_map(run: Designed, field: Field, steps: Sequence[Step], settings: FigureSettings) -> Plot:
     """A panel for each step, or for an even choice of them if they are too many."""
-    if len(steps) > MOST_PANELS:
-        steps = [steps[k] for k in np.linspace(0, len(steps) - 1, MOST_PANELS).round().astype(int)]
+    steps = evenly_chosen(steps, MOST_PANELS)
     has_bar = bool(field.colours.label)
     sheet = Sheet(run, f"{run.name}: {field.title}", len(steps), settings.dpi, bars=int(has_bar))
     for step in steps:
