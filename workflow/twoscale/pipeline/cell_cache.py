@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from twoscale.pipeline.bundles import is_whole
 from twoscale.pipeline.code_hash import PACKAGE, code_hash, library_versions
+from twoscale.pipeline.terminal import cache_home
 from twoscale.problem.scaled import Problem
 from twoscale.results import store
 from twoscale.results.files import write_bytes
@@ -35,9 +36,8 @@ class Cells:
     def path(self) -> Path:
         """Of the copy. Other code or libraries give another name."""
         source = PACKAGE / "micro" / "sampling.py"
-        home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
         key = store.digest(code_hash(source), library_versions(source), self)
-        return home / "twoscale" / f"cells-{self.nodes}-{key}.zip"
+        return cache_home() / "twoscale" / f"cells-{self.nodes}-{key}.zip"
 
     def samples(self) -> "CellSamples":
         """The copy, which is made first if there is none."""

@@ -45,7 +45,8 @@ class Folder:
         """Delete what is no longer true, so that Snakemake makes it again.
 
         That is a damaged work file, and the receipts for a folder that has changed since. The cell
-        table comes from the user's copy, if there is one.
+        table comes from the user's copy, if there is one: on a dry run too, or that would list a
+        job which the run does not have.
         """
         campaign = self._campaign
         for name in (*campaign.results, *campaign.sweeps):
@@ -119,10 +120,11 @@ class Folder:
                 say(headline(json.loads((self._path / name / "summary.json").read_bytes())))
                 say(f"  Report: {self._path / name / 'report.html'}")
             else:
-                shown = "; its folder still shows an earlier run"
-                shown *= (self._path / name / "summary.json").exists()
+                shown = ""
                 if (earlier := self._path / name / EARLIER).exists():
                     shown = f"; its folder has what is finished, and {earlier} the run before"
+                elif (self._path / name / "summary.json").exists():
+                    shown = "; its folder still shows an earlier run"
                 say(f"{name}: not finished{shown}")
         for name in filter(self._shows, self._campaign.sweeps):
             say(f"{name}: all volumes side by side: {self._path / name / 'report.html'}")

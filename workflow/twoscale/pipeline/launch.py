@@ -39,10 +39,9 @@ def snakemake_arguments(options: argparse.Namespace, workflow: Path) -> list[str
     # As flags, so that no profile in the user's own folder is taken for the workflow's.
     arguments += ["--workflow-profile", "none"]
     for flag, value in read_yaml(workflow / "profiles" / "default" / "config.yaml").items():
-        arguments += [
-            f"--{flag}",
-            *(value if isinstance(value, list) else [value] * (value is not True)),
-        ]
+        arguments.append(f"--{flag}")
+        if value is not True:
+            arguments += value if isinstance(value, list) else [value]
     if options.profile:
         bundled = workflow / "workflow" / "profiles" / options.profile
         own = Path(options.profile).is_dir() or not bundled.is_dir()

@@ -57,8 +57,6 @@ class Display:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._stop.is_set():
-            return
         self._stop.set()
         if not terminal.interrupted.is_set():
             self._thread.join()

@@ -62,10 +62,14 @@ def stop_plainly_on(number: signal.Signals) -> None:
         signal.signal(number, stop)
 
 
+def cache_home() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+
+
 @cache
 def stand_in_for_home() -> tempfile.TemporaryDirectory[str] | None:
     """numba, Matplotlib and ezdxf keep caches in the home folder. If it is closed, they go here."""
-    place = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    place = cache_home()
     with suppress(OSError):
         place.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=place).close()
