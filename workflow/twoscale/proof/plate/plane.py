@@ -140,18 +140,20 @@ class Solid:
     def energy(self, points: Floats) -> Floats:
         """A⁻¹σ:σ at points, summed over the cases with their weights."""
         stress = self._stress_at(points)
-        return np.array(self.problem.case_weights) @ self._product(stress, stress)
+        return self._mutual_energy(stress, stress)
 
     def gain(self, inner: Floats, outer: Floats) -> Floats:
         """What the compliance falls by for each area that the outline gains, from points just
         inside and outside of it. Against a floor β that is (1 − β)·Aε(inner) : ε(outer)."""
         if not self.problem.floor:
             return self.energy(inner)
-        each = self._product(self._stress_at(inner), self._stress_at(outer))
-        return (1 - self.problem.floor) * np.array(self.problem.case_weights) @ each.clip(0)
+        mutual = self._mutual_energy(self._stress_at(inner), self._stress_at(outer))
+        return (1 - self.problem.floor) * mutual
 
-    def _product(self, first: Floats, second: Floats) -> Floats:
-        return (first @ np.linalg.inv(self.moduli) * second).sum(axis=2)
+    def _mutual_energy(self, first: Floats, second: Floats) -> Floats:
+        """Of two stresses (cases, n, 3), from the cases in which it is positive."""
+        each = (first @ np.linalg.inv(self.moduli) * second).sum(axis=2)
+        return np.array(self.problem.case_weights) @ each.clip(0)
 
     def motion(self) -> Floats:
         """(cases, points, 2 or 3): the displacement, with that sideways if there is any."""
