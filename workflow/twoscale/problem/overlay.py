@@ -61,8 +61,13 @@ class Overlay:
         return Overlay(plate, inner, 1e-10)
 
 
+def overlay_of(profile: Profile) -> Overlay | None:
+    """The ribs on their plate, if there is a floor."""
+    return Overlay(profile.plate, profile.rings) if profile.plate else None
+
+
 def pockets_of(profile: Profile) -> Profile:
-    return Profile(Overlay(profile.plate, profile.rings).rest() if profile.plate else ())
+    return Profile(overlay.rest() if (overlay := overlay_of(profile)) else ())
 
 
 def _marks(rings: Rings) -> Floats:

@@ -5,7 +5,7 @@ from pathlib import Path
 from twoscale.output.cad.outline import write_part
 from twoscale.output.cad.placing import slabs, user_rings
 from twoscale.part.results import PartOutcome
-from twoscale.problem.overlay import Overlay, Rings
+from twoscale.problem.overlay import Overlay, Rings, overlay_of
 from twoscale.problem.profile import Profile
 from twoscale.problem.quantities import MILLIMETRES
 from twoscale.problem.scaled import Problem
@@ -17,8 +17,9 @@ def export_part(problem: Problem, part: PartOutcome, folder: Path, units: str) -
     if part.outline is not None:
         # Older results hold a polygon alone.
         profile = part.profile or Profile.of_polygon(part.outline)
-        write_part(profile, part.outline, problem, folder / "part", units, part.dxf)
-        return _export_step(profile, problem, folder / "part", units)
+        overlay = overlay_of(profile)
+        write_part(profile, part.outline, problem, folder / "part", units, part.dxf, overlay)
+        return _export_step(profile, overlay, problem, folder / "part", units)
     if part.error:
         from twoscale.output.figures.drawing import render  # slow to import
         from twoscale.output.figures.faults import no_part_figure
@@ -29,7 +30,9 @@ def export_part(problem: Problem, part: PartOutcome, folder: Path, units: str) -
     return []
 
 
-def _export_step(profile: Profile, problem: Problem, folder: Path, units: str) -> list[str]:
+def _export_step(
+    profile: Profile, overlay: Overlay | None, problem: Problem, folder: Path, units: str
+) -> list[str]:
     try:
         from twoscale.output.cad.step import SewingError, write_step, write_stepped
     except ImportError as error:
@@ -42,12 +45,12 @@ def _export_step(profile: Profile, problem: Problem, folder: Path, units: str) -
     def in_millimetres(rings: Rings) -> Rings:
         return tuple(r * [factor, factor, 1] for r in user_rings(Profile(rings), problem.scale))
 
-    if not profile.plate:
+    if not overlay:
         write_step(in_millimetres(profile.rings), factor * problem.scale.thickness, path)
         return []
     areas, walls = (
         [(in_millimetres(rings), factor * bottom, factor * top) for rings, bottom, top in group]
-        for group in slabs(Overlay(profile.plate, profile.rings), problem)
+        for group in slabs(overlay, problem)
     )
     try:
         write_stepped(areas, walls, path)

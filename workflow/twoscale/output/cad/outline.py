@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.output.cad.placing import user_rings
 from twoscale.output.cad.stl import write_stl
-from twoscale.problem.overlay import Overlay, pockets_of
+from twoscale.problem.overlay import Overlay, overlay_of
 from twoscale.problem.profile import Profile, flattened, radii
 from twoscale.problem.quantities import LENGTHS, MILLIMETRES
 from twoscale.problem.scaled import Floats, Problem, Scale
@@ -28,18 +28,20 @@ def write_part(
     folder: Path,
     units: str,
     dxf: str = "",
+    overlay: Overlay | None = None,
 ) -> None:
     """part.dxf and part.svg have the profile's lines and arcs, and part.stl the outline's sides.
-    The `dxf` that was proved is written as it is."""
-    layers = _layers(profile, problem.scale)
+    The `dxf` that was proved is written as it is. The profile's `overlay` need not be given."""
+    overlay = overlay or overlay_of(profile)
+    layers = _layers(profile, overlay, problem.scale)
     write_text(folder / "part.dxf", dxf or _dxf_text(layers, units))
     _write_svg(layers, folder / "part.svg", units)
-    write_stl(profile, outline, problem, folder / "part.stl")
+    write_stl(outline, overlay, problem, folder / "part.stl")
 
 
 def as_exported(profile: Profile, scale: Scale, units: str) -> tuple[str, Profile]:
     """Its DXF file, and the profile that this gives back."""
-    dxf = _dxf_text(_layers(profile, scale), units)
+    dxf = _dxf_text(_layers(profile, overlay_of(profile), scale), units)
     return dxf, read_profile(dxf, scale)
 
 
@@ -57,11 +59,11 @@ def read_profile(dxf: str, scale: Scale) -> Profile:
     return Profile(Overlay(outline, pockets).rest(), outline)
 
 
-def _layers(profile: Profile, scale: Scale) -> Layers:
+def _layers(profile: Profile, overlay: Overlay | None, scale: Scale) -> Layers:
     """What is cut through, and with a floor what is pocketed."""
-    if not profile.plate:
+    if not overlay:
         return {PART: user_rings(profile, scale)}
-    plate, pockets = Profile(profile.plate), pockets_of(profile)
+    plate, pockets = Profile(profile.plate), Profile(overlay.rest())
     return {PART: user_rings(plate, scale), POCKETS: user_rings(pockets, scale)}
 
 

@@ -16,12 +16,11 @@ _RESOLUTION = 2e-6
 _CHORD_ERROR = 1e-5
 
 
-def write_stl(profile: Profile, outline: BaseGeometry, problem: Problem, path: Path) -> None:
+def write_stl(outline: BaseGeometry, overlay: Overlay | None, problem: Problem, path: Path) -> None:
     import meshio  # the DXF does not wait for it
 
-    if profile.plate:
-        flat = Overlay(profile.plate, profile.rings).flattened(_CHORD_ERROR)
-        areas, walls = slabs(flat, problem)
+    if overlay:
+        areas, walls = slabs(overlay.flattened(_CHORD_ERROR), problem)
     else:
         rings = Profile.of_polygon(outline.simplify(_RESOLUTION)).rings
         areas = walls = [(rings, 0.0, problem.scale.thickness)]
