@@ -67,9 +67,17 @@ def nested_area(areas: np.ndarray, is_shell: Bools) -> BaseGeometry:
 def arc_points(ring: Floats, segment: np.ndarray, share: Floats | float) -> Floats:
     """The points (n, 2) at a share of the way along these segments."""
     start = ring[:, :2] @ [1, 1j]
-    chord, half = (np.roll(start, -1) - start)[segment], 2 * np.arctan(ring[segment, 2])
+    chord, turn = (np.roll(start, -1) - start)[segment], 4 * np.arctan(ring[segment, 2])
+    return _along_arcs(start[segment], chord, turn, share)
+
+
+def _along_arcs(
+    start: np.ndarray, chord: np.ndarray, turn: Floats, share: Floats | float
+) -> Floats:
+    """Their starts and chords are complex numbers."""
+    half = turn / 2
     reach = share * np.sinc(share * half / np.pi) / np.sinc(half / np.pi)
-    points = start[segment] + chord * reach * np.exp(1j * half * (share - 1))
+    points = start + chord * reach * np.exp(1j * half * (share - 1))
     return np.column_stack([points.real, points.imag])
 
 
@@ -129,10 +137,8 @@ class Curves:
         self._search = shapely.STRtree(shapely.linestrings(np.concatenate(lines)))
 
     def at(self, segment: Ints, share: Floats) -> Floats:
-        half = self.turn[segment] * share / 2
-        chord = share * self.length[segment] * np.sinc(half / np.pi) * np.exp(1j * half)
-        chord *= self.heading[segment]
-        return self.start[segment] + np.column_stack([chord.real, chord.imag])
+        start = self.start[segment] @ [1, 1j]
+        return _along_arcs(start, self._chord[segment], self.turn[segment], share)
 
     def nearest(self, points: Floats) -> Floats:
         return self.feet(points)[0]
