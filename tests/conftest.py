@@ -122,6 +122,20 @@ def carrier_plate(build_problem):
 
 
 @pytest.fixture
+def rough_gap(monkeypatch):
+    """No finer meshes for the gap's estimate, on which neither design nor marking depends."""
+    monkeypatch.setattr("twoscale.estimate.gap._LEAST_LAMINATE_CELLS", 0)
+
+
+@pytest.fixture
+def no_buckling(monkeypatch):
+    """For tests of stress and movement alone. The search for modes takes most of a proof's time."""
+    from twoscale.proof.plate.buckling import Buckling
+
+    monkeypatch.setattr(Buckling, "modes", lambda *_: (np.zeros(0), np.zeros(0)))
+
+
+@pytest.fixture
 def write_scenario(tmp_path):
     def write(settings, name="scenario"):
         path = tmp_path / f"{name}.yaml"

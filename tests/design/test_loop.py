@@ -47,6 +47,7 @@ def test_the_carrier_plate_passes_the_papers_best_and_knows_its_gap(carrier_plat
     assert steps[-1].gap.discretisation.sum() < steps[0].gap.discretisation.sum() / 3
 
 
+@pytest.mark.usefixtures("rough_gap")
 def test_the_papers_method_refines_by_its_indicator(cantilever, table):
     pytest.importorskip("cyipopt")
     first, second = run(cantilever, table, 1, method="paper", sweeps=12)
@@ -68,6 +69,7 @@ def test_the_loop_says_why_it_stops(cantilever, bar, table):
         run(cantilever, table, 0, max_cells=31)
 
 
+@pytest.mark.usefixtures("rough_gap")
 def test_the_turning_point_is_where_the_indicator_rises(cantilever, table):
     plan = Plan(stop_at_turning_point=True)
     first = first_step(cantilever, table, plan)
@@ -86,6 +88,7 @@ def test_uniform_refinement_runs_all_its_steps(bar, table):
     assert steps[-1].gap.estimate == pytest.approx(steps[-1].compliance - 3 / 8, rel=0.05)
 
 
+@pytest.mark.usefixtures("rough_gap")
 def test_a_rise_ends_the_run_only_if_it_is_slight_and_the_design_no_better(cantilever, bar, table):
     plan = Plan(max_cells=60)
     first = first_step(cantilever, table, plan)
@@ -134,6 +137,7 @@ def test_a_design_for_two_cases_beats_the_design_for_either(cantilever, table):
     assert 0.7 < step.gap.estimate / (step.compliance_verified - optimum(both)) < 1.4
 
 
+@pytest.mark.usefixtures("rough_gap")
 def test_solid_regions_stay_solid_and_count_towards_the_volume(cantilever, table):
     problem = replace(cantilever, solid=shapely.box(0.7, 0.1, 1, 0.4))
     (step,) = run(problem, table, 0)
@@ -160,6 +164,7 @@ def test_the_adaptive_laminate_beats_the_uniform_one(cantilever):
     assert adaptive.density @ adaptive.tree.size**2 == pytest.approx(0.25)
 
 
+@pytest.mark.usefixtures("rough_gap")
 def test_moving_the_outline_across_the_grid_changes_little(cantilever, table):
     verified = [
         run(replace(cantilever, cell_size=1 / 32, grid_origin=(shift, shift / 3)), table, 0)[

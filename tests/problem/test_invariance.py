@@ -6,6 +6,7 @@ from twoscale.problem.reading import read_scenario
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.usefixtures("rough_gap")
 def test_units_and_mirrors_change_nothing(seed, random_scenario, write_scenario, table):
     def solve(**changes):
         scenario = read_scenario(write_scenario(random_scenario(seed, **changes)))

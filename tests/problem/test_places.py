@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
-from twoscale.part.check import check_part
-from twoscale.part.results import PartRequest
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.profile import Profile
 from twoscale.problem.scaled import lengths
+from twoscale.proof.plate.prove import prove
+from twoscale.proof.results import Brief
 
 SLOT = shapely.LineString([(64, 22), (76, 28)]).buffer(3, 32).exterior.coords
 SHAPES = {
@@ -71,6 +71,7 @@ def test_a_moment_has_no_resultant_force(plate, place):
     assert resultant(problem, (3, 4)) == pytest.approx([0, 0, -40_000], abs=1e-4)
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_moment_twists_a_ring_as_the_closed_form_says(plate):
     scenario = plate(
         domain={"shape": {"circle": [0, 0, 40]}, "remove": [{"circle": [0, 0, 10]}]},
@@ -78,9 +79,10 @@ def test_a_moment_twists_a_ring_as_the_closed_form_says(plate):
         loads=[{"hole": [0, 0], "moment": 1e5}],
     )
     problem = scenario.problem
-    compliance = check_part(
-        problem, Profile.of_polygon(problem.region), PartRequest(0.02)
-    ).compliance
+    ring = Profile(
+        (np.array([[0, 0.5, 1], [1, 0.5, 1]]), np.array([[0.375, 0.5, -1], [0.625, 0.5, -1]]))
+    )
+    compliance = prove(problem, ring, Brief(judged=False)).compliance
     exact = 1e10 / (4 * np.pi * 210e3 / 2.6 * 5) * (1 / 10**2 - 1 / 40**2)
     assert compliance * problem.scale.compliance == pytest.approx(exact, rel=1e-3)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from twoscale.cli import main
+from twoscale.output.figures import faults  # noqa: F401 - or each check's painter imports it anew
 from twoscale.problem import documentation
 from twoscale.problem.reading import read_scenario
 from twoscale.problem.scaled import lengths

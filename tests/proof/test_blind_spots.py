@@ -31,6 +31,7 @@ def test_a_short_clamp_carries_its_moment_over_its_section_modulus(prove_setting
     assert not part["holds"] and "in the section on supports[0]" in part["verdict"][1]
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_each_foot_on_a_welded_edge_is_judged_by_itself(prove_settings):
     """Two separate posts of 10 and 4 mm. As one group of welds they would show less."""
     posts = {"box": [0, 0, 100, 30]}
@@ -43,6 +44,7 @@ def test_each_foot_on_a_welded_edge_is_judged_by_itself(prove_settings):
     assert case["sections"][0]["von_mises"] == approx(4000 / (4 * 5), rel=1e-3)
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_two_supports_on_one_edge_do_not_share_out_its_section(prove_settings):
     halves, load = (
         [WALL | {"fix": fix} for fix in "xy"],
@@ -54,6 +56,7 @@ def test_two_supports_on_one_edge_do_not_share_out_its_section(prove_settings):
 
 
 @pytest.mark.parametrize("joint", [None, "mirror"])
+@pytest.mark.usefixtures("no_buckling")
 def test_a_hole_on_a_line_of_symmetry_has_the_whole_links_peak(prove_settings, joint):
     rollers = WALL | {"fix": "x", "joint": joint}
     (case,) = prove_settings(BAR, [rollers], [PULL], [[0, 15, 3]], 1)["cases"]
@@ -62,6 +65,7 @@ def test_a_hole_on_a_line_of_symmetry_has_the_whole_links_peak(prove_settings, j
     assert case["thickness_allowance"] < 0.015
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_wide_wedge_on_a_line_of_symmetry_is_a_sharp_corner(prove_settings):
     vee = {"polygon": [[0, 0], [100, 0], [100, 30], [10, 30], [0, 20]]}
     (case,) = prove_settings(vee, [WALL | {"fix": "x", "joint": "mirror"}], [PULL])["cases"]
@@ -76,6 +80,7 @@ def test_a_wide_wedge_on_a_line_of_symmetry_is_a_sharp_corner(prove_settings):
     ],
     ids=["in another case", "ending at the notch"],
 )
+@pytest.mark.usefixtures("no_buckling")
 def test_a_token_load_masks_no_notch(prove_settings, more):
     alone, masked = (
         prove_settings(BAR, [WALL], loads, [[50, 30, 2]])["cases"][0]["peak_von_mises"]
@@ -84,17 +89,20 @@ def test_a_token_load_masks_no_notch(prove_settings, more):
     assert alone == approx(317, rel=0.01) and masked == approx(alone, rel=0.015)
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_notch_beside_the_end_of_a_clamp_counts(prove_settings):
     (case,) = prove_settings(BAR, [WALL], [PULL], [[2, 30, 0.5]])["cases"]
     assert case["peak_von_mises"] > 280 and case["peak_at"] == approx([2, 29.5], abs=0.2)
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_load_beside_the_end_of_a_clamp_counts(prove_settings):
     punch = {"line": [[1, 30], [1.5, 30]], "force": [0, -1000]}
     (case,) = prove_settings(BAR, [WALL], [punch])["cases"]
     assert case["peak_von_mises"] > 0.85 * 1000 / (0.5 * 5)
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_point_support_hides_nothing_in_a_case_that_does_not_load_it(prove_settings):
     supports = [WALL | {"fix": "x"}, {"point": [50, 0], "fix": "y"}]
     loads = [PULL, {"line": [[100, 10], [100, 20]], "force": [0, -100], "case": "down"}]
@@ -106,6 +114,7 @@ def test_a_point_support_hides_nothing_in_a_case_that_does_not_load_it(prove_set
     assert near == [0, 1]
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_support_through_the_material_is_judged_as_a_section(prove_settings):
     wall = WALL | {"line": [[20.3, -5], [20.3, 35]]}
     (case,) = prove_settings(BAR, [wall], [PULL], (), 0.1)["cases"]
@@ -115,6 +124,7 @@ def test_a_support_through_the_material_is_judged_as_a_section(prove_settings):
     assert case["peak_converged"] and 0 < case["thickness_allowance"] < 0.25
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_thick_plates_peak_is_that_of_the_solid(prove_settings):
     """A web in shear between two holes. CalculiX's quadratic wedges, by benchmarks/judge with a
     fineness of 1.4, give 180.0 MPa just under a face."""
@@ -128,6 +138,7 @@ def test_a_thick_plates_peak_is_that_of_the_solid(prove_settings):
     assert case["thickness_allowance"] > 0.025
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_tall_rib_gives_way_where_a_floor_pulls_on_it(build_problem):
     """In plane stress it moves by 0.0465 mm; in CalculiX, by benchmarks/judge, by 0.05356."""
     scale = Scale(length=40, modulus=70e3 / 2.6, stress=1000 / 120, thickness=12)

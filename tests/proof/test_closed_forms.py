@@ -32,6 +32,7 @@ def pulled(build_problem, outline, left, right):
     )
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_small_hole_has_kirschs_factor(build_problem):
     square = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]
     outline = profile(square, [(0.508, 0.506, -1), (0.492, 0.494, -1)])
@@ -41,6 +42,7 @@ def test_a_small_hole_has_kirschs_factor(build_problem):
     assert case.peak.error < 0.01 and not case.corners
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_peak_that_the_first_meshes_miss_is_refined_for(build_problem, monkeypatch):
     monkeypatch.setattr("twoscale.proof.plate.meshing._NOTCH_TURN", 1.6)
     monkeypatch.setattr("twoscale.proof.plate.meshing._SLIGHT_TURN", 1.6)
@@ -50,6 +52,7 @@ def test_a_peak_that_the_first_meshes_miss_is_refined_for(build_problem, monkeyp
     assert case.peak.value == pytest.approx(3, rel=0.005) and case.peak.error < 0.01
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_mesh_that_misses_a_thousandth_of_the_area_is_remarked(build_problem, monkeypatch):
     square = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]
     outline, other = (
@@ -97,6 +100,7 @@ def peterson(wide, narrow, radius):
 
 
 @pytest.mark.parametrize("wide", [0.15, 0.2])
+@pytest.mark.usefixtures("no_buckling")
 def test_a_shoulder_fillet_has_petersons_factor(build_problem, wide):
     """The fit is no better than this: with other proportions it is off by up to 9 %."""
     outline, step = shoulder(wide, 0.1, 0.025), (wide - 0.1) / 2
@@ -137,12 +141,12 @@ def strip(build_problem, height, thickness, traction, supports=None, further=())
     return build_problem((0, 0, 1, height), supports, loads, scale=scale)
 
 
-def proved(problem, **brief):
-    return prove(problem, Profile.of_polygon(problem.region), Brief(0.01, **brief))
+def proved(problem, width=0.01, **brief):
+    return prove(problem, Profile.of_polygon(problem.region), Brief(width, **brief))
 
 
-def factors(problem):
-    return [mode.factor.value for mode in proved(problem).cases[0].modes]
+def factors(problem, **brief):
+    return [mode.factor.value for mode in proved(problem, **brief).cases[0].modes]
 
 
 @pytest.mark.parametrize("thickness", [0.001, 0.01, 0.04])
@@ -170,7 +174,7 @@ def test_a_free_column_is_held_at_its_loads_and_a_tie_does_not_buckle(build_prob
     free = strip(build_problem, 0.02, 0.02, (-1, 0), [], [back])
     assert factors(free) == pytest.approx([hinged] * 2, rel=0.01)
     tie = strip(build_problem, 0.02, 0.02, (1, 0), [([(0, 0), (0, 0.02)], "x")])
-    assert factors(tie) == [np.inf] * 2
+    assert factors(tie, width=0.02) == [np.inf] * 2
 
 
 def test_each_load_case_has_its_own_buckling_factor(build_problem):

@@ -48,6 +48,7 @@ def test_the_design_lets_them_turn_too(write_scenario, second):
     assert solid.compliance * problem.scale.compliance / 1000 == approx(BY_BEAM_THEORY, rel=0.01)
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_pin_and_a_bolt_have_bickleys_stress_on_their_holes(prove_settings):
     """A cosine of pressure p in a wide plate has the hoop stress p·(2/π − (1 + ν)/4) under its
     crest (Bickley 1928). The plate's sides carry the force on."""
@@ -68,6 +69,7 @@ def test_a_pin_and_a_bolt_have_bickleys_stress_on_their_holes(prove_settings):
         assert np.hypot(*case["peak_at"]) == approx(2, rel=0.01) and case["peak_at"][1] > 1.5
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_welded_hole_under_a_moment_has_the_shear_of_a_rigid_plug(prove_settings):
     weld, twist = (
         {"hole": [0, 0], "fix": "xy", "joint": "rigid"},
@@ -78,6 +80,7 @@ def test_a_welded_hole_under_a_moment_has_the_shear_of_a_rigid_plug(prove_settin
     assert case["reactions"][0]["moment"] == approx(-1e4, rel=1e-4)
 
 
+@pytest.mark.usefixtures("no_buckling")
 def test_a_bolt_bears_on_the_side_that_each_case_pushes(prove_settings):
     loads = [{"hole": [200, 0], "force": [f, 0], "case": str(f)} for f in (1000, -1000)]
     pulled, pushed = prove_settings(LINK, on_eyes("bolt"), loads, EYES)["cases"]
