@@ -19,8 +19,7 @@ def doerfler(values: Floats, share: float) -> Bools:
 
 
 def cells_added(tree: Quadtree, split: Quadtree) -> Ints:
-    """By the split of each cell, from the mesh with all `split`. Children outside the domain
-    are not in that."""
+    """What splitting each cell adds, given the mesh with all `split`: fewer on the outline."""
     return np.bincount(tree.parents_of(split), minlength=len(tree)) - 1
 
 

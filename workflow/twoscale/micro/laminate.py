@@ -8,7 +8,7 @@ from twoscale.problem.scaled import Bools, Floats
 
 LEAST_SHARE = 1e-3
 # Beside void a rank-2 laminate has no shear stiffness, and the macro problem needs some. Beside a
-# floor it has its own, and only what a `shear` has beyond this is a least value for that.
+# floor it has its own, which is raised only to what `shear` exceeds this by.
 LEAST_SHEAR = 0.01
 _NEWTON_STEPS = 30
 _HALVINGS = 10
