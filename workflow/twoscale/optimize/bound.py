@@ -11,21 +11,20 @@ mesh, provided that the integral of the maximum is never underestimated.
 """
 
 import numpy as np
-from scipy.special import comb
 
 from twoscale.macro.boundary import stretches
-from twoscale.macro.coverage import Coverage
 from twoscale.macro.elasticity import Elasticity, State
-from twoscale.macro.element import gauss_interpolation, shape_gradients, shapes, tensor_points
+from twoscale.macro.element import gauss_interpolation, shape_gradients, shapes
 from twoscale.macro.meshing import first_mesh, refine
 from twoscale.macro.transfer import prolong
 from twoscale.micro.tensors import contract, isotropic
+from twoscale.optimize import bernstein
 from twoscale.optimize.alternation import Layout, alternate, multiplier_for_volume
-from twoscale.problem.scaled import Floats, Problem
+from twoscale.problem.scaled import Bools, Floats, Problem
 
-_LEAST_THICKNESS = 1e-4
+LEAST_THICKNESS = 1e-4
 # Stiffer supports across cells lock them, and softer ones leave more to be taken back.
-_SPRING = 1e7
+STIFF_SPRING = 1e7
 
 
 def bound_compliance(problem: Problem, reference_cells: int) -> float:
@@ -34,7 +33,7 @@ def bound_compliance(problem: Problem, reference_cells: int) -> float:
 
 def lower_bound(problem: Problem, max_cells: int) -> float:
     """The best bound from sheets on meshes refined where the bound is slack."""
-    elasticity = Elasticity(problem, first_mesh(problem), _SPRING)
+    elasticity = Elasticity(problem, first_mesh(problem), STIFF_SPRING)
     stress = elasticity.solve_solid().stress
     best = 0.0
     while True:
@@ -42,11 +41,16 @@ def lower_bound(problem: Problem, max_cells: int) -> float:
         bound, slack = bound_from(elasticity, state)
         best = max(best, bound)
         tree = elasticity.tree
-        finer = refine(tree, slack >= np.quantile(slack, 0.6) * (1 - 1e-6), problem.region)
+        finer = refine(tree, most_slack(slack), problem.region)
         if len(finer) > max_cells or best > state.compliance * (1 - 1e-4):
             return best
-        elasticity = Elasticity(problem, finer, _SPRING)
+        elasticity = Elasticity(problem, finer, STIFF_SPRING)
         stress = prolong(state.stress, tree, finer)
+
+
+def most_slack(slack: Floats) -> Bools:
+    """The cells to split. Mirror images, which differ by rounding, go together."""
+    return slack >= np.quantile(slack, 0.6) * (1 - 1e-6)
 
 
 def _optimise_sheet(elasticity: Elasticity, stress: Floats) -> State:
@@ -57,25 +61,13 @@ def _optimise_sheet(elasticity: Elasticity, stress: Floats) -> State:
 
         def density(multiplier: float) -> Floats:
             thickness = np.sqrt(energy / multiplier)
-            return np.clip((thickness - floor) / (1 - floor), _LEAST_THICKNESS, 1)
+            return np.clip((thickness - floor) / (1 - floor), LEAST_THICKNESS, 1)
 
         multiplier = multiplier_for_volume(elasticity, density, energy.mean())
         thickness = floor + (1 - floor) * density(multiplier)
         return Layout(thickness[:, None, None] * solid, density(multiplier), multiplier)
 
     return alternate(elasticity, fit, fit(stress, None), tolerance=3e-5, limit=30).state
-
-
-def _bernstein(points: Floats) -> Floats:
-    """The 25 bi-quartic Bernstein polynomials at points (n, 2)."""
-    k = np.arange(5)
-    line = comb(4, k) * points[..., None] ** k * (1 - points[..., None]) ** (4 - k)
-    return (line[:, 1, :, None] * line[:, 0, None, :]).reshape(-1, 25)
-
-
-def _bernstein_weights(coverage: Coverage) -> Floats:
-    samples, cells = coverage.samples(), len(coverage.tree)
-    return np.stack([samples.integrate(b, cells) for b in _bernstein(samples.local).T], axis=1)
 
 
 def bound_from(elasticity: Elasticity, state: State) -> tuple[float, Floats]:
@@ -85,11 +77,10 @@ def bound_from(elasticity: Elasticity, state: State) -> tuple[float, Floats]:
     the maximum of those errs on the safe side. With the best ℓ, the free part's terms are the
     most energy that V_free can store: the largest coefficients, up to that volume.
     """
-    lattice = tensor_points(np.linspace(0, 1, 5))
-    strain = gauss_interpolation(lattice) @ state.strain
+    strain = gauss_interpolation(bernstein.LATTICE) @ state.strain
     values = ((strain @ isotropic(elasticity.problem.lame)) * strain).sum(axis=(0, 3))
-    coefficients = values @ np.linalg.inv(_bernstein(lattice)).T
-    weights = _bernstein_weights(elasticity.free)
+    coefficients = values @ bernstein.FROM_LATTICE.T
+    weights = bernstein.weights(elasticity.free)
     order = np.argsort(-coefficients, axis=None)
     filled = np.cumsum(weights.ravel()[order])
     last = min(int(np.searchsorted(filled, elasticity.free_volume)), len(order) - 1)

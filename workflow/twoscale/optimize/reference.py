@@ -6,6 +6,7 @@ from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.folding import Fold
 from twoscale.macro.grading import graded_mesh, graded_to_cracks
 from twoscale.macro.meshing import refine_all
+from twoscale.macro.quadtree import Quadtree
 from twoscale.macro.transfer import prolong
 from twoscale.optimize.laminates import converge_laminate
 from twoscale.optimize.results import GridOptimum
@@ -23,17 +24,24 @@ def laminate_on_grids(
     The paper's method takes rank-2 laminates with a little shear stiffness added. The default
     takes finite-rank ones, which need none and serve any number of load cases.
     """
-    tree, level, coarser = graded_mesh(problem), 0, None
-    while True:
-        fold = Fold(problem, graded_to_cracks(problem, tree))
+    coarser = None
+    for level, tree in enumerate(uniform_grids(problem, max_cells)):
+        fold = Fold(problem, tree)
         elasticity = Elasticity(fold.problem, fold.tree)
         stress = prolong(*coarser, fold.tree) if coarser else elasticity.solve_solid().stress
         optimum = converge_laminate(elasticity, stress, method)
         compliance = fold.images * optimum.state.compliance
         yield GridOptimum(level, len(fold.whole), compliance, optimum.convergence)
+        coarser = optimum.state.stress, fold.tree
+
+
+def uniform_grids(problem: Problem, max_cells: int) -> Iterator[Quadtree]:
+    """The first mesh, and each refinement of it."""
+    tree, level = graded_mesh(problem), 0
+    while True:
+        yield graded_to_cracks(problem, tree)
         if len(tree) > max_cells:
             return
         tree, level = refine_all(tree, problem.region), level + 1
         if len(tree) > (max_cells if level >= _LEAST_GRIDS else 4 * max_cells):
             return
-        coarser = optimum.state.stress, fold.tree

@@ -44,10 +44,10 @@ class PartFault:
 @dataclass(frozen=True)
 class VolumeBound:
     """The `volume_fraction` that no design gets under, which is infinite if none meets the limits.
-    `weights` are those of the cases with which a stiff design comes near it."""
+    `weights` are the cases' own."""
 
     volume_fraction: float
-    weights: tuple[float, ...]
+    weights: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

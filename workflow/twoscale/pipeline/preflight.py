@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from twoscale.macro.grading import starting_mesh
+from twoscale.part.keeping import with_kept
 from twoscale.part.results import PartError, PartRequest
 from twoscale.problem.description import described
 from twoscale.problem.errors import ScenarioError
@@ -134,7 +135,7 @@ def possible_demands(scenario: Scenario, request: PartRequest) -> "Demands":
 
         WholePlate(demands).check(scenario.units)
         if not request.lightest:
-            bound = volume_bound(scenario.problem, request.limits)
+            bound = volume_bound(with_kept(scenario.problem, request), request.limits)
             check_bound(scenario.problem, request, bound)
     return demands
 

@@ -8,6 +8,7 @@ from twoscale.micro.table import CellTable
 from twoscale.output.cad.outline import as_exported
 from twoscale.part import make
 from twoscale.part.check import check_part, solving
+from twoscale.part.keeping import with_kept
 from twoscale.part.limits.bound import volume_bound
 from twoscale.part.limits.search import Task, part_within_limits
 from twoscale.part.results import PartError, PartOutcome, PartRequest
@@ -19,7 +20,7 @@ from twoscale.proof.plate.prove import prove_turned
 def make_part(
     problem: Problem, table: CellTable, request: PartRequest, units: str = ""
 ) -> PartOutcome:
-    bound = volume_bound(problem, request.limits) if request.limits else None
+    bound = volume_bound(with_kept(problem, request), request.limits) if request.limits else None
     prove = partial(prove_part, problem, request, units=units)
     try:
         if bound:

@@ -1,0 +1,69 @@
+"""The macro problem with bolts that only push, as a part's do, and with loads that can change.
+
+A bolt holds the half of its hole that it presses on. That half differs from case to case, so each
+case has a solver of its own. Held round, it is a little stiffer than under the proof's cosine.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from twoscale.macro.coverage import Samples
+from twoscale.macro.elasticity import Elasticity, State
+from twoscale.macro.element import shapes
+from twoscale.macro.quadtree import Quadtree
+from twoscale.problem.scaled import Floats, Problem, Support
+
+
+class _Reloadable(Elasticity):
+    def reload(self, case: int, at: Samples, forces: Floats) -> None:
+        """Give a case these forces (points, 2) instead, in cells that its loads cross."""
+        nodal = np.zeros_like(self._nodal_forces[case])
+        own = shapes(at.local)[..., None] * forces[:, None]
+        np.add.at(nodal, np.searchsorted(self._loaded, at.cell), own)
+        # What would drive a free rigid motion is taken up where the solution stops that motion.
+        nodal -= self._drift[self._loaded] @ np.tensordot(self._loose[:, self._loaded], nodal, 3)
+        self._nodal_forces[case] = nodal
+        spread = self._spread[self.space.hanging[self._loaded]]
+        self._forces[case] = np.einsum("ci,cij->cj", nodal.reshape(-1, 18), spread)
+
+
+class Plate(_Reloadable):
+    """`pushes` (cases, supports, 2) are the supports' forces on the plate. Only the directions of
+    the bolts' count, and cases that have the same share a solver."""
+
+    def __init__(self, problem: Problem, tree: Quadtree, pushes: Floats) -> None:
+        is_bolt = np.array([support.bears and not support.pinned for support in problem.supports])
+        seats, seat = np.unique(pushes * is_bolt[:, None], axis=0, return_inverse=True)
+        groups = [np.flatnonzero(seat == number).tolist() for number in range(len(seats))]
+        first, *others = (_under(problem, *pair) for pair in zip(groups, seats, strict=True))
+        super().__init__(first, tree)
+        self._others = [_Reloadable(other, tree) for other in others]
+        self._places = [(n, groups[n].index(case)) for case, n in enumerate(seat)]
+
+    def solve(self, stiffness: Floats) -> State:
+        states = [solver.solve(stiffness) for solver in (super(), *self._others)]
+        fields = zip(*((s.displacement, s.strain, s.work) for s in states), strict=True)
+        return State(stiffness, *(np.array([f[n][k] for n, k in self._places]) for f in fields))
+
+    def reload(self, case: int, at: Samples, forces: Floats) -> None:
+        number, column = self._places[case]
+        (super(), *self._others)[number].reload(column, at, forces)
+
+
+def _under(problem: Problem, cases: Sequence[int], pushes: Floats) -> Problem:
+    """With these cases alone."""
+    return replace(
+        problem,
+        supports=tuple(map(_pushed, problem.supports, pushes)),
+        loads=tuple(replace(q, case=cases.index(q.case)) for q in problem.loads if q.case in cases),
+        case_names=tuple(problem.case_names[case] for case in cases),
+        case_weights=tuple(problem.case_weights[case] for case in cases),
+    )
+
+
+def _pushed(support: Support, force: Floats) -> Support:
+    """Without a force, it holds all round."""
+    is_pressed = (support.segments.mean(axis=1) - support.middle) @ force >= 0
+    return replace(support, segments=support.segments[is_pressed])
