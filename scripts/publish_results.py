@@ -4,14 +4,17 @@ from pathlib import Path
 
 from twoscale.pipeline.bundles import bundle, unpacked
 from twoscale.pipeline.job import job
-from twoscale.pipeline.publishing import publish, publish_ahead
+from twoscale.pipeline.publishing import REPORT, draft_in, publish, publish_ahead, publish_draft
 from twoscale.pipeline.terminal import say
 
 with job(snakemake, "putting the results in place") as params:
-    results = Path(snakemake.output.receipt).parents[2]
+    name, draft = params["folder"], draft_in(snakemake.input.draft)
     with bundle(snakemake.output.receipt):
-        files, folder = unpacked(snakemake.input.bundles), results / params["folder"]
+        folder = Path(snakemake.output.receipt).parents[2] / name
+        files = unpacked(snakemake.input.bundles)
         if not params.get("is_ahead"):
             publish(files, folder)
-        elif publish_ahead(files, folder):
-            say(f"{params['folder']}: figures/ follows the report: {folder.resolve()}/report.html")
+        elif files:
+            publish_ahead(files, folder, draft)
+        elif publish_draft(draft, folder):
+            say(f"{name}: the design's steps follow the report: {folder.resolve() / REPORT}")

@@ -27,13 +27,51 @@ rule prove_existing:
         f"{WORK}/logs/prove_existing/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/prove_existing/{{key}}.tsv"
-    priority: 10
+    priority: 24
     conda:
         ENVIRONMENT
     params:
         **PARAMS,
     script:
         "../../scripts/prove_existing.py"
+
+
+rule measure_gap:
+    """The best laminate that keeps the part's rims and pads."""
+    input:
+        unpack(inputs),
+    output:
+        gap=f"{WORK}/measure_gap/{{key}}.zip",
+    log:
+        f"{WORK}/logs/measure_gap/{{key}}.log",
+    benchmark:
+        f"{WORK}/benchmarks/measure_gap/{{key}}.tsv"
+    priority: 24
+    conda:
+        ENVIRONMENT
+    params:
+        **PARAMS,
+    script:
+        "../../scripts/measure_gap.py"
+
+
+rule report_part:
+    """The report as far as it is about the part, ahead of the steps."""
+    input:
+        unpack(inputs),
+    output:
+        files=f"{WORK}/report_part/{{key}}.zip",
+    log:
+        f"{WORK}/logs/report_part/{{key}}.log",
+    benchmark:
+        f"{WORK}/benchmarks/report_part/{{key}}.tsv"
+    priority: 24
+    conda:
+        ENVIRONMENT
+    params:
+        **PARAMS,
+    script:
+        "../../scripts/report_part.py"
 
 
 rule adopt_volume:
@@ -46,7 +84,7 @@ rule adopt_volume:
         f"{WORK}/logs/adopt_volume/{{key}}.log",
     benchmark:
         f"{WORK}/benchmarks/adopt_volume/{{key}}.tsv"
-    priority: 25
+    priority: 20
     conda:
         ENVIRONMENT
     params:

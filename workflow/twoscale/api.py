@@ -19,12 +19,13 @@ from twoscale.pipeline.preflight import (
     step_count,
 )
 from twoscale.pipeline.progress import working
-from twoscale.pipeline.stages.collect import collect_results
+from twoscale.pipeline.stages.collect import about_part, collect_results
+from twoscale.pipeline.stages.gap import measure_gap
 from twoscale.pipeline.stages.given import given_design, prove_given
 from twoscale.pipeline.stages.part import make_part
 from twoscale.pipeline.stages.reference import solve_reference
 from twoscale.pipeline.stages.step import optimise_steps
-from twoscale.pipeline.stages.volume import adopt_volume
+from twoscale.pipeline.stages.volume import adopt_volume, design_problem
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.reading import Scenario, read_scenario
 from twoscale.result import Result
@@ -59,12 +60,16 @@ def _solved(scenario: Scenario, reference_cells: int, say: Callable[[str], None]
     if request and request.lightest:
         early_warnings(scenario, is_alone=True)
     table = Cells.of(problem).samples().table(problem.lame)
-    part = make_part(problem, table, request, scenario.units) if request else PartOutcome()
-    if request and request.lightest:
-        problem = adopt_volume(problem, part)
+    told, part = description(scenario), PartOutcome()
+    if request:
+        part = make_part(problem, table, request, scenario.units)
+        told["yardstick"] = measure_gap(problem, part, request).yardstick
+        problem = design_problem(problem, request)
+        if request.lightest:
+            problem = adopt_volume(problem, part)
     refinement = optimise_steps(problem, table, plan, last_step, say)
     reference = solve_reference(problem, reference_cells, plan.method)
-    told = description(scenario)
     if scenario.existing:
         told["existing"] = prove_given(given_design(scenario.existing, scenario))
-    return Result(collect_results(refinement, reference, part, problem=problem, **told))
+    told |= about_part(part, request)
+    return Result(collect_results(refinement, reference, problem=problem, **told))

@@ -13,6 +13,8 @@ set-resources:
   refine_laminate: {mem_mb: 2000, runtime: 60}
   make_part: {mem_mb: 4000, runtime: 75}
   prove_existing: {mem_mb: 4000, runtime: 15}
+  measure_gap: {mem_mb: 2000, runtime: 30}
+  report_part: {mem_mb: 2000, runtime: 15}
   adopt_volume: {mem_mb: 500, runtime: 5}
   export_part: {mem_mb: 1000, runtime: 5}
   collect_results: {mem_mb: 1000, runtime: 5}

@@ -18,6 +18,7 @@ from twoscale.pipeline.cell_cache import Cells
 from twoscale.pipeline.code_hash import code_hash, library_versions
 from twoscale.pipeline.config import Config, Entry
 from twoscale.pipeline.publishing import COMPARISONS, EARLIER, LIST, written
+from twoscale.pipeline.stages.volume import design_problem
 from twoscale.problem.errors import ScenarioError
 from twoscale.problem.reading import Scenario, check_distinct, read_scenario
 from twoscale.problem.scaled import Problem
@@ -78,27 +79,41 @@ class Campaign:
             return self._add(rule, scenario.name, inputs, params).output
 
         plan, figures, told = scenario.plan, self.config.figures, preflight.description(scenario)
-        problem = self._stored(scenario.problem)
+        if not self._environment:
+            told["versions"] = installed_versions()
         to_solve = Cells.of(scenario.problem, self.config.table_nodes)
         table = add("tabulate_cell", {}, cells=to_solve)
         self.tables[table] = to_solve
-        found: dict[str, Paths] = {"part": [], "laminate": [], "existing": []}
-        bundles, ahead = [], []
-        if request := told["request"]:
-            start = problem | {"table": table}
+        found: dict[str, Paths] = {"part": [], "gap": [], "laminate": [], "existing": []}
+        bundles: list[str] = []
+        ahead: list[str] = []
+        draft: list[str] = []
+
+        def publish_ahead() -> None:
+            given: dict[str, Paths] = {"bundles": [*bundles], "ahead": [*ahead], "draft": draft}
+            ahead.append(add("publish_results", given, folder=scenario.name, is_ahead=True))
+
+        problem = self._stored(design_problem(scenario.problem, request := told["request"]))
+        if request:
+            own = self._stored(scenario.problem)
+            start = own | {"table": table}
             found["part"] = add("make_part", start, request=request, units=scenario.units)
-            made = problem | {"part": found["part"]}
+            made = own | {"part": found["part"]}
             about = {key: told[key] for key in ("name", "units", "request", "density", "strength")}
             ahead.append(add("publish_part", made, **about))
-            bundles.append(add("export_part", made, units=scenario.units))
+            found["gap"] = add("measure_gap", made, request=request)
             if scenario.existing:
                 from twoscale.pipeline.stages.given import given_design  # slow to import
 
                 design = given_design(scenario.existing, scenario)
                 found["existing"] = add("prove_existing", self._stored(design))
+            about = {key: value for key, value in told.items() if key != "plan"}
+            draft.append(add("report_part", found | own, told=about, settings=figures))
+            publish_ahead()
+            bundles.append(add("export_part", made, units=scenario.units))
             if request.lightest:
                 # All else is for the part's volume.
-                problem = {"problem": add("adopt_volume", made)}
+                problem = {"problem": add("adopt_volume", made | problem)}
         start = problem | {"table": table}
         last = preflight.step_count(scenario, preflight.check_runnable(scenario))
         # The steps are kept under a name that leaves out how many are asked for.
@@ -108,22 +123,25 @@ class Campaign:
         found["reference"] = add("solve_reference", problem, cells=cells, method=plan.method)
         if entry.laminate:
             found["laminate"] = add("refine_laminate", problem, **entry.laminate.model_dump())
-        if not self._environment:
-            told["versions"] = installed_versions()
         found |= problem
         designed = problem | {"steps": found["steps"]}
         bundles += [
             result := add("collect_results", found, told=told, printed=printed),
-            add("write_report", found, told=told, settings=figures, printed=printed),
+            add(
+                "write_report",
+                found | {"draft": draft},
+                told=told,
+                settings=figures,
+                printed=printed,
+            ),
         ]
         if request:
-            given: dict[str, Paths] = {"bundles": [*bundles], "ahead": [*ahead]}
-            ahead.append(add("publish_results", given, folder=scenario.name, is_ahead=True))
+            publish_ahead()
         bundles += [
             add("draw_maps", designed, name=scenario.name, units=scenario.units, settings=figures),
             add("draw_figures", found, told=told, settings=figures),
         ]
-        self._publish(scenario.name, bundles, ahead)
+        self._publish(scenario.name, bundles, ahead, draft)
         return result
 
     def _stored(self, problem: Problem | Given) -> dict[str, Paths]:
@@ -174,9 +192,11 @@ class Campaign:
         shown = {row[0].removeprefix("'") for row in csv.reader(lines[1:]) if row}
         return bool(shown) and shown <= set(os.listdir(self.output)) - self.results.keys()
 
-    def _publish(self, folder: str, bundles: list[str], ahead: list[str] | None = None) -> None:
-        """After the receipts for what goes `ahead`."""
-        inputs: dict[str, Paths] = {"bundles": bundles, "ahead": ahead or []}
+    def _publish(
+        self, folder: str, bundles: list[str], ahead: Sequence[str] = (), draft: Sequence[str] = ()
+    ) -> None:
+        """After the receipts for what goes `ahead`, and in the place of the report's `draft`."""
+        inputs: dict[str, Paths] = {"bundles": bundles, "ahead": [*ahead], "draft": [*draft]}
         self.folders[folder] = self._add("publish_results", folder, inputs, {"folder": folder})
 
     def _add(self, rule: str, name: str, inputs: dict[str, Paths], params: dict[str, Any]) -> Job:

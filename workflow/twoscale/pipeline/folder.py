@@ -11,7 +11,7 @@ from pathlib import Path
 from twoscale.part.results import PartOutcome
 from twoscale.pipeline.bundles import Files, is_whole, unpacked
 from twoscale.pipeline.campaign import Campaign, Job
-from twoscale.pipeline.publishing import DXF, EARLIER, contents, is_published, set_aside
+from twoscale.pipeline.publishing import DXF, EARLIER, contents, draft_in, is_published, set_aside
 from twoscale.pipeline.terminal import say, stand_in_for_home
 from twoscale.problem.errors import ScenarioError, some
 from twoscale.results import store
@@ -132,6 +132,9 @@ class Folder:
     def _known(self, publishing: Job, folder: Path) -> Files:
         """Those of a folder's coming files that finished work gives already."""
         known = unpacked(filter(os.path.exists, publishing.inputs["bundles"]))
+        draft = draft_in(filter(os.path.exists, publishing.inputs["draft"]))
+        if draft and draft.items() <= contents(folder)[0].items():
+            known |= draft
         if DXF in known or not (folder / DXF).exists():
             return known
         # A DXF that went ahead in an unfinished run is in no bundle yet.

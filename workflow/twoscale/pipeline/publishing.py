@@ -7,14 +7,15 @@ failure, judges them by their dates, and leaves those that a config no longer as
 import json
 import re
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from twoscale.pipeline.bundles import Files
-from twoscale.results.files import StoreError, atomic, flush, scratch_files, write_text
+from twoscale.pipeline.bundles import Files, unpacked
+from twoscale.results.files import FilePath, StoreError, atomic, flush, scratch_files, write_text
 from twoscale.results.store import refuse_newer
 
-COMPARISONS, DXF, EARLIER = "comparisons", "part/part.dxf", "earlier/"
+COMPARISONS, DXF, REPORT, EARLIER = "comparisons", "part/part.dxf", "report.html", "earlier/"
 # The names of the files that were written into this folder. No others are replaced or deleted.
 LIST = ".twoscale-files.json"
 # Without that list, a folder that has one of the marks is taken to hold results by their names.
@@ -70,11 +71,25 @@ def publish(files: Files, folder: Path) -> None:
                 folder.parent.rmdir()
 
 
-def publish_ahead(files: Files, folder: Path) -> bool:
-    """A few of a run's files, before the others. Returns whether any file was new."""
+def publish_ahead(files: Files, folder: Path, draft: Files | None = None) -> bool:
+    """A few of a run's files, before the others. They replace its `draft`, which is no earlier
+    run's. Returns whether any file was new."""
     shown, earlier = contents(folder)
     if is_new := not files.items() <= shown.items():
-        _publish_beside_earlier(files, folder, shown, earlier)
+        _publish_beside_earlier(files, folder, dict(shown.items() - (draft or {}).items()), earlier)
+    return is_new
+
+
+def draft_in(bundles: Iterable[FilePath]) -> Files:
+    """The report as far as it is about the part."""
+    return {name: content for name, content in unpacked(bundles).items() if name == REPORT}
+
+
+def publish_draft(draft: Files, folder: Path) -> bool:
+    """Beside what the folder shows, unless that has a report. Returns whether it was put there."""
+    shown, earlier = contents(folder)
+    if is_new := REPORT not in shown:
+        _publish_beside_earlier(shown | draft, folder, shown, earlier)
     return is_new
 
 

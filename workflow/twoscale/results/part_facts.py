@@ -10,6 +10,7 @@ from twoscale.proof.convergence import MOTION_TOLERANCE, STRESS_TOLERANCE
 from twoscale.proof.findings import holds, stress_of
 from twoscale.proof.results import Case, Proof, Reaction
 from twoscale.results import strength, verdict
+from twoscale.results.gap import gap_facts
 from twoscale.results.run import Proved
 
 # Of a case in a result of the oldest rules, which has no such proof.
@@ -51,13 +52,18 @@ def part_facts(run: Proved) -> dict[str, Any]:
     """What needs a design or an optimum is None."""
     told = {"holds": strength.does_hold(run), "verdict": verdict.in_lines(run)}
     if run.part is None:
-        return told | {"compliance": None, "volume_fraction": None, "error": run.part_error}
+        return (
+            told
+            | dict.fromkeys(("compliance", "volume_fraction", "gap"))
+            | {"error": run.part_error}
+        )
     check, scale, bound = run.part.check, run.problem.scale, run.volume_lower_bound
     proof, share = check.proof, check.volume_fraction
     cases, pockets = _cases(run, proof), proof.pockets
     safety = [case["safety_factor"] for case in cases]
     facts = {
         **told,
+        **gap_facts(run),
         "rules": proof.rules,
         "relies_on": [proviso.text for proviso in strength.provisos(run)],
         "with_turning_joints": _turned(run, proof),

@@ -16,6 +16,7 @@ from twoscale.problem.plan import Plan
 from twoscale.problem.profile import Profile
 from twoscale.problem.scaled import Problem
 from twoscale.proof.findings import Limits
+from twoscale.yardstick.results import Yardstick
 
 _PACKAGES = "twoscale numpy scipy numba scikit-fem cvxopt cyipopt shapely snakemake"
 
@@ -75,8 +76,8 @@ class Proved(Named):
     """`part_error` says why a part that was asked for could not be made, and `part_fault` where.
 
     The material's `density` and yield `strength` are in the user's units. Older results lack
-    those, the part's `request` and the `description`. Unless the part `is_made`, it is the user's,
-    and the problem's domain is that design: the `domain_share` of the scenario's own.
+    those, the part's `request`, its `yardstick` and the `description`. Unless the part `is_made`,
+    it is the user's, and the problem's domain is that design: the `domain_share` of the scenario's.
 
     `settings` is the resolved scenario as YAML, and `warnings` are the scenario's own.
     """
@@ -86,6 +87,7 @@ class Proved(Named):
     part_fault: PartFault = PartFault()
     request: PartRequest | None = None
     volume_lower_bound: float | None = None
+    yardstick: Yardstick | None = None
     density: float | None = None
     strength: float | None = None
     description: Description = Description()
@@ -111,8 +113,16 @@ class Given:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run(Designed, Proved):
-    """All that tables, figures and the report are made from. `existing` is the user's design."""
+class Compared(Proved):
+    """With the user's `existing` design, if one was given."""
+
+    existing: Proved | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Designed, Compared):
+    """All that tables, figures and the report are made from. The problem is the design's: its solid
+    regions have the part's rims and pads too."""
 
     plan: Plan
     grids: tuple[GridOptimum, ...]
@@ -121,4 +131,3 @@ class Run(Designed, Proved):
     stop_reason: str
     sweeps: tuple[ConvergedSweeps, ...] = ()
     laminate: LaminateRefinement | None = None
-    existing: Proved | None = None

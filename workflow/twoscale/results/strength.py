@@ -23,6 +23,10 @@ _TITLES = {
 _WEAKER = {"bolt": "bolts that turn", "pin": "supports that tilt", "mirror": "a line of symmetry"}
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.{2 if abs(share) < 0.00995 else 1}f} %"
+
+
 def does_hold(run: Proved) -> bool | None:
     if run.limits is None:
         return None

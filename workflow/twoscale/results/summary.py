@@ -10,6 +10,7 @@ from twoscale.results.columns import (
 )
 from twoscale.results.part_facts import finite, mean_facts, part_facts
 from twoscale.results.run import Proved, Run
+from twoscale.results.strength import percent
 
 
 def summarise(run: Run) -> dict[str, Any]:
@@ -73,12 +74,14 @@ def headline(summary: dict[str, Any]) -> str:
     if told := summary.get("existing", {}).get("verdict"):
         mass = (line for line in told if line.startswith(("Mass", "Volume")))
         existing.append(" ".join(["Existing design:", told[0], *mass]))
+    if part.get("gap") is not None:
+        return _lines(name, [*part["verdict"], *existing], summary["warnings"])
     lines = [
         f"compliance {summary['compliance_verified']:.5g} "
         f"(verified, step {summary['delivered_step']}, {summary['cells']:,} cells)"
     ]
     if summary["gap_relative"] is not None:
-        lines[0] += f", about {verdict.percent(summary['gap_relative'])} above the optimum"
+        lines[0] += f", about {percent(summary['gap_relative'])} above the optimum"
     lines.append(summary["advice"]["reason"])
     if part.get("compliance") is not None:
         lines.append(

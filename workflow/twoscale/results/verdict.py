@@ -6,11 +6,11 @@ from twoscale.problem.errors import some
 from twoscale.proof.convergence import MOTION_TOLERANCE
 from twoscale.proof.results import RULES
 from twoscale.proof.wording import Wording
-from twoscale.results import strength
-from twoscale.results.run import Proved, Run
+from twoscale.results import gap, strength
+from twoscale.results.gap import NEGLIGIBLE_GAP
+from twoscale.results.run import Compared, Proved, Run
+from twoscale.results.strength import percent
 
-# Below this share of the compliance, a gap is not worth another run.
-NEGLIGIBLE_GAP = 0.01
 VOLUME_TOLERANCE = 1e-4
 # How much more compliant a design may prove on the finer mesh without a warning.
 VERIFICATION_TOLERANCE = 0.05
@@ -30,10 +30,6 @@ _TO_REFINE = {
 }
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.{2 if abs(share) < 0.00995 else 1}f} %"
-
-
 def relative_gaps(run: Run) -> tuple[float, float]:
     """The delivered gap's two parts, as shares of the optimum that the estimate implies."""
     step = run.delivered
@@ -42,7 +38,12 @@ def relative_gaps(run: Run) -> tuple[float, float]:
 
 
 def advice(run: Run) -> tuple[str, str]:
-    """What would help (refine or nothing), and a sentence or two that say why."""
+    """What would help (refine or nothing), and a sentence or two that say why. No
+    refinement changes a part, so with one they say what does."""
+    if part_gap := gap.gap_of(run):
+        return "nothing", part_gap.advice
+    if run.part and strength.does_hold(run) is False:
+        return "nothing", "No refinement changes the part."
     mesh, model = relative_gaps(run)
     if mesh + model < NEGLIGIBLE_GAP:
         return "nothing", (
@@ -66,17 +67,23 @@ def advice(run: Run) -> tuple[str, str]:
 
 def warnings(run: Run) -> list[str]:
     """A sentence for everything that failed, did not converge or does not add up."""
-    numerics = [*_about_design(run), *_about_reference(run), *_about_indicator(run)]
-    existing = [f"The existing design: {doubt}" for doubt in _own_doubts(run)]
-    return [*about_proof(run), *_about_part(run), *existing, *numerics]
+    return [*about_part(run), *about_method(run)]
 
 
-def _own_doubts(run: Run) -> list[str]:
-    return [w for w in run.existing.warnings if w not in run.warnings] if run.existing else []
+def about_method(run: Run) -> list[str]:
+    """Those of the warnings that say nothing of the part."""
+    return [*_about_design(run), *_about_reference(run), *_about_indicator(run)]
+
+
+def about_part(run: Compared) -> list[str]:
+    """The others, which need no design."""
+    theirs = run.existing.warnings if run.existing else ()
+    existing = [f"The existing design: {doubt}" for doubt in theirs if doubt not in run.warnings]
+    return [*about_proof(run), *_about_outline(run), *gap.doubts(run), *existing]
 
 
 def about_proof(run: Proved) -> list[str]:
-    """Those of the warnings that need no design."""
+    """Those that any proved shape can have."""
     provisos = [proviso.text for proviso in strength.provisos(run)]
     older = []
     if run.part and 0 < run.part.check.proof.rules < RULES:
@@ -127,11 +134,11 @@ def in_lines(run: Proved) -> list[str]:
         lines.append(f"{'Mass' if run.density else 'Volume'}: {strength.mass_text(run, share)}")
         if (bulk := run.problem.bulk(share) * run.domain_share) != 1:
             lines[-1] += f", {percent(bulk)} of the solid plate"
-        if bound := run.volume_lower_bound:
+        if (bound := run.volume_lower_bound) and not run.yardstick:
             lines[-1] += f"; no design under {percent(run.problem.bulk(bound))} meets the limits"
     for check in strength.checks(run):
         lines.append(f"{check.title}: {check.value}" + f" ({check.against})" * bool(check.against))
-    return lines + about_pockets(run)
+    return lines + about_pockets(run) + gap.gap_lines(run)
 
 
 def about_pockets(run: Proved) -> list[str]:
@@ -169,6 +176,12 @@ def _about_design(run: Run) -> Iterator[str]:
         yield (
             f"The design has the volume fraction {best.volume_fraction:.5f}, "
             f"not the {run.problem.volume_fraction:g} that was asked for."
+        )
+    solid = run.problem.solid.area / run.problem.region.area
+    if run.yardstick and run.yardstick.kept > solid + VOLUME_TOLERANCE:
+        yield (
+            "The part's rims and pads leave too little for the thinnest trusses. So the design, "
+            "the optimum and lower_bound do not count them; the part's gap does."
         )
     if (change := best.compliance_verified / best.compliance - 1) > VERIFICATION_TOLERANCE:
         yield (
@@ -217,22 +230,9 @@ def _about_indicator(run: Run) -> Iterator[str]:
         )
 
 
-def _about_part(run: Run) -> Iterator[str]:
+def _about_outline(run: Proved) -> Iterator[str]:
     if run.part:
         check = run.part.check
-        mirrored = "" if run.part.request.symmetry in ("auto", "none") else ", or no part.symmetry,"
-        loss = check.compliance / run.delivered.compliance_verified - 1
-        pockets = check.proof.pockets
-        bending = pockets.one_side_softening if pockets and run.problem.one_sided else 0
-        if loss - bending > 0.15 and not run.part.request.limits:
-            on_bolts = any(support.bears for support in run.problem.supports)
-            yield (
-                f"The part's compliance is {percent(loss)} above the design's. A smaller "
-                f"part.min_width{mirrored} would keep more of its stiffness."
-            ) + on_bolts * (
-                " Some of that is no loss: the design's bolts hold their holes all round, and the "
-                "part's only push."
-            )
         if lost := [hole.text(run.problem.scale) for hole in check.lost_holes]:
             yield (
                 f"The part does not keep {some(lost, 12)}. A hole stays closed if it is held or "

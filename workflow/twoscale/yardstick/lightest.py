@@ -67,13 +67,13 @@ class _Search:
             case_names=copies * problem.case_names,
             case_weights=copies * cases * (1.0,),
         )
-        self._density = np.ones(len(tree))
+        self._density: Floats = np.ones(len(tree))
         self._stiffness = np.tile(isotropic(problem.lame), (len(tree), 1, 1))
         # Prices of movement add up to about the volume fraction.
         self._mean_prices, self._move_prices = np.full((2, cases), 0.1)
         self._shares = np.ones((cases, len(segments)))
         self._pulls = np.zeros((cases, len(segments), 2))
-        self._stress_prices = np.ones((cases, len(tree)))
+        self._stress_prices: Floats = np.ones((cases, len(tree)))
 
     def settle(self, tree: Quadtree) -> tuple[float, Convergence]:
         parent, self._tree = self._tree.parents_of(tree), tree

@@ -43,13 +43,13 @@ class Plate(_Reloadable):
         self._places = [(n, groups[n].index(case)) for case, n in enumerate(seat)]
 
     def solve(self, stiffness: Floats) -> State:
-        states = [solver.solve(stiffness) for solver in (super(), *self._others)]
+        states = [super().solve(stiffness), *(other.solve(stiffness) for other in self._others)]
         fields = zip(*((s.displacement, s.strain, s.work) for s in states), strict=True)
         return State(stiffness, *(np.array([f[n][k] for n, k in self._places]) for f in fields))
 
     def reload(self, case: int, at: Samples, forces: Floats) -> None:
         number, column = self._places[case]
-        (super(), *self._others)[number].reload(column, at, forces)
+        (self._others[number - 1].reload if number else super().reload)(column, at, forces)
 
 
 def _under(problem: Problem, cases: Sequence[int], pushes: Floats) -> Problem:

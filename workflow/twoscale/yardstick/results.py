@@ -9,7 +9,7 @@ class Yardstick:
     lightest part the volume fraction. It is extrapolated from meshes, give or take `uncertainty`.
 
     The volume fraction `kept` is the same in both. Of the part's other material, the share
-    `slender` is in bars of about the least width.
+    `slender` is in bars of about the least width. It also ties in so many `idle_holes`.
     """
 
     least: float
@@ -17,6 +17,7 @@ class Yardstick:
     converged: bool
     kept: float
     slender: float
+    idle_holes: int = 0
 
 
 @dataclass(frozen=True)

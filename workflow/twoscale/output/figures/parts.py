@@ -1,6 +1,7 @@
 """Figures of the part: by itself, beside its design, its stress, and its buckling modes."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -35,7 +36,8 @@ def _layers(run: Proved, part: Part) -> list[tuple[BaseGeometry, str]]:
 
 def part_portrait(run: Proved, part: Part, settings: FigureSettings) -> Plot:
     """The part in its domain, with the supports and loads."""
-    figure = problem_figure(run.problem, run.units, settings.dpi)
+    # The part covers the solid regions.
+    figure = problem_figure(replace(run.problem, solid=shapely.Polygon()), run.units, settings.dpi)
     axes, (width, height) = figure.axes[0], run.problem.region.bounds[2:]
     for shape, colour in _layers(run, part):
         axes.add_artist(PathPatch(outline_path(shape, run.problem.scale), fc=colour, lw=0))

@@ -21,37 +21,47 @@ from twoscale.problem.errors import significant
 from twoscale.problem.quantities import unit_name
 from twoscale.problem.scaled import Problem, resultants
 from twoscale.proof.results import RULES
-from twoscale.results import strength, verdict
+from twoscale.results import gap, strength, verdict
 from twoscale.results.columns import step_row
 from twoscale.results.files import write_text
-from twoscale.results.run import Proved, Run
+from twoscale.results.part_facts import part_facts
+from twoscale.results.run import Compared, Proved, Run
 from twoscale.results.store import FORMAT_VERSION
-from twoscale.results.summary import summarise, summarise_proof
+from twoscale.results.summary import summarise
 
 # Enough for the page's width, whatever the resolution of figures/.
 _DPI = 130
 _MISSING = "–"
+# Where a job keeps the part's pictures, by their names and as the pages embed them.
+PICTURES = "pictures.json"
+Pictures = dict[str, dict[str, Any]]
 
 
 def write_report(
-    run: Run, folder: Path, settings: FigureSettings, printed: Printed | None = None
+    run: Run,
+    folder: Path,
+    settings: FigureSettings,
+    printed: Printed | None = None,
+    drawn: Pictures | None = None,
 ) -> None:
+    """The part's pictures may be `drawn` already."""
     settings, summary = settings.model_copy(update={"dpi": _DPI}), summarise(run)
-    pictures = {
+    figures = {
         "problem": maps.problem_map(run, settings),
         "convergence": charts.convergence_chart(run, settings),
     }
     if run.part:
-        pictures["part"] = parts.part_map(run, run.part, settings)
-    if (existing := run.existing) and existing.part:
-        pictures["existing"] = parts.part_portrait(existing, existing.part, settings)
-        pictures["existing_stress"] = parts.part_stress_map(existing, existing.part, settings)
+        figures["part"] = parts.part_map(run, run.part, settings)
+    pictures = {name: _embedded(figure) for name, figure in figures.items()}
+    pictures |= drawn or _part_pictures(run, run.existing, settings)
     page = _environment().get_template("report.html")
     html = page.render(
-        **_about_proof(run, summary, pictures, settings),
-        existing=existing and _verdict(existing),
+        **_about_part(run, run.existing, pictures, verdict.about_part(run)),
+        summary=summary,
+        doubts=verdict.about_method(run),
         gaps=verdict.relative_gaps(run),
         stopped=verdict.STOP_REASONS.get(run.stop_reason, run.stop_reason),
+        bound=run.volume_lower_bound and strength.mass_text(run, run.volume_lower_bound),
         chain=_chain(summary),
         viewer=viewer(run, settings.colormap),
         steps=[step_row(step, run.problem) for step in run.steps],
@@ -60,31 +70,48 @@ def write_report(
     write_text(folder / "report.html", html)
 
 
+def write_part_report(run: Compared, folder: Path, settings: FigureSettings) -> Pictures:
+    """The report as far as it waits for no step."""
+    pictures = _part_pictures(run, run.existing, settings)
+    given = _about_part(run, run.existing, pictures, verdict.about_part(run))
+    write_text(folder / "report.html", _environment().get_template("draft.html").render(given))
+    return pictures
+
+
 def write_proof_page(run: Proved, folder: Path, settings: FigureSettings) -> None:
     """For a design of the user's."""
-    given = _about_proof(run, summarise_proof(run), {}, settings.model_copy(update={"dpi": _DPI}))
+    given = _about_part(run, None, _part_pictures(run, None, settings), verdict.about_proof(run))
     write_text(folder / "report.html", _environment().get_template("proof.html").render(given))
 
 
-def _about_proof(
-    run: Proved, summary: dict[str, Any], pictures: dict[str, Plot], settings: FigureSettings
-) -> dict[str, Any]:
-    """What both pages show, beside these `pictures`."""
+def _part_pictures(run: Proved, existing: Proved | None, settings: FigureSettings) -> Pictures:
+    settings, figures = settings.model_copy(update={"dpi": _DPI}), {}
     if run.part:
-        pictures["portrait"] = parts.part_portrait(run, run.part, settings)
-        pictures["part_stress"] = parts.part_stress_map(run, run.part, settings)
+        figures["portrait"] = parts.part_portrait(run, run.part, settings)
+        figures["part_stress"] = parts.part_stress_map(run, run.part, settings)
         if run.part.check.proof.cases and run.part.request.judged:
-            pictures["part_buckling"] = parts.buckling_map(run, run.part, settings)
+            figures["part_buckling"] = parts.buckling_map(run, run.part, settings)
     elif run.part_error:
-        pictures["no_part"] = no_part_figure(run.problem, run.units, run.part_fault, run.part_error)
+        figures["no_part"] = no_part_figure(run.problem, run.units, run.part_fault, run.part_error)
+    if existing and existing.part:
+        figures["existing"] = parts.part_portrait(existing, existing.part, settings)
+        figures["existing_stress"] = parts.part_stress_map(existing, existing.part, settings)
+    return {name: _embedded(figure) for name, figure in figures.items()}
+
+
+def _about_part(
+    run: Proved, existing: Proved | None, pictures: Pictures, cautions: list[str]
+) -> dict[str, Any]:
+    """What all of a scenario's pages show."""
     return {
         "run": run,
-        "summary": summary,
-        "part": summary.get("part") if run.part else None,
+        "part": run.part and part_facts(run),
         "verdict": _verdict(run),
+        "existing": existing and _verdict(existing),
+        "cautions": cautions,
         "units": {kind: unit_name(kind, run.units) for kind in ("force", "stress", "moment")},
         "facts": _facts(run.problem),
-        "pictures": {name: _embedded(figure) for name, figure in pictures.items()},
+        "pictures": pictures,
         "format_version": FORMAT_VERSION,
     }
 
@@ -126,7 +153,7 @@ def _verdict(run: Proved) -> dict[str, Any] | None:
         "share": run.problem.bulk(share) * run.domain_share,
         "pockets": verdict.about_pockets(run),
         "solid": strength.mass_text(run),
-        "bound": strength.mass_text(run, run.volume_lower_bound or 0),
+        "gap": gap.gap_of(run),
     }
 
 
@@ -140,7 +167,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(
         number=_or_missing(lambda value, digits=5: significant(value, digits)),
-        percent=_or_missing(lambda share: verdict.percent(share).replace(" ", "\u00a0")),
+        percent=_or_missing(lambda share: strength.percent(share).replace(" ", "\u00a0")),
         size=lambda vector: math.hypot(*vector),
         thousands="{:,}".format,
     )

@@ -9,14 +9,19 @@ from twoscale.part.results import PartOutcome, PartRequest
 from twoscale.problem.scaled import Problem
 from twoscale.results import store
 from twoscale.results.run import Part, Proved, Run
+from twoscale.yardstick.results import Measured
 
 
-def collect_results(
-    refinement: Refinement, reference: Reference, part: PartOutcome, **fields: Any
-) -> Run:
+def collect_results(refinement: Refinement, reference: Reference, **fields: Any) -> Run:
     """`fields` are those of `Run` that are taken as they are."""
     return Run(
-        **vars(refinement), **vars(reference), **about_part(part, fields["request"]), **fields
+        steps=refinement.steps,
+        stop_reason=refinement.stop_reason,
+        sweeps=refinement.sweeps,
+        grids=reference.grids,
+        extrapolation=reference.extrapolation,
+        lower_bound=reference.lower_bound,
+        **fields,
     )
 
 
@@ -37,9 +42,18 @@ def gathered(files: Any, told: dict[str, Any]) -> Run:
     return collect_results(
         store.load(files.steps, Refinement),
         store.load(files.reference, Reference),
-        store.load(files.part, PartOutcome) if files.part else PartOutcome(),
-        problem=store.load(files.problem, Problem),
         laminate=store.load(files.laminate, LaminateRefinement) if files.laminate else None,
-        existing=store.load(files.existing, Proved) if files.existing else None,
-        **told,
+        **part_fields(files, told),
     )
+
+
+def part_fields(files: Any, told: dict[str, Any]) -> dict[str, Any]:
+    """Those of a run that wait for no step."""
+    part = store.load(files.part, PartOutcome) if files.part else PartOutcome()
+    return {
+        "problem": store.load(files.problem, Problem),
+        "yardstick": store.load(files.gap, Measured).yardstick if files.gap else None,
+        "existing": store.load(files.existing, Proved) if files.existing else None,
+        **about_part(part, told["request"]),
+        **told,
+    }

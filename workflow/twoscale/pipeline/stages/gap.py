@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from twoscale.part.keeping import with_kept
+from twoscale.part.keeping import Keeping, with_kept
 from twoscale.part.results import PartOutcome, PartRequest
 from twoscale.problem.scaled import Problem
 from twoscale.yardstick.measure import measure
@@ -15,4 +15,5 @@ def measure_gap(problem: Problem, part: PartOutcome, request: PartRequest) -> Me
     if not (check := part.check) or (limits and not check.holds(problem, limits)):
         return Measured()
     kept = replace(with_kept(problem, request), volume_fraction=check.volume_fraction)
-    return Measured(measure(kept, part.outline, check.proof, request.min_width, limits))
+    yardstick = measure(kept, part.outline, check.proof, request.min_width, limits)
+    return Measured(replace(yardstick, idle_holes=len(Keeping(problem, request).idle)))
