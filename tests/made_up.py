@@ -1,5 +1,7 @@
 """Made-up runs whose numbers are known in closed form. No numerics run for them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -13,6 +15,7 @@ from twoscale.problem.plan import Plan
 from twoscale.problem.scaled import Load, Problem, Scale, Support
 from twoscale.proof.results import Case, Measure, Mesh, Mode, Proof, Reaction, Section
 from twoscale.results.run import Part, Run
+from twoscale.yardstick.results import Yardstick
 
 CONVERGED = Convergence(True, "converged", 12)
 # One scaled unit of force is 5 · 200 · 3 = 3,000, of displacement 1/80, and of compliance 37.5.
@@ -131,6 +134,12 @@ def made_up_run():
         density=8e-6,
         strength=100.0,
     )
+
+
+@pytest.fixture(scope="session")
+def measured_run(made_up_run):
+    """Its part is 10 % above its yardstick."""
+    return replace(made_up_run, yardstick=Yardstick(2.1, 0.021, True, kept=0.02, slender=0.1))
 
 
 @pytest.fixture(scope="session")

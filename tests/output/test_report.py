@@ -11,10 +11,10 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 @pytest.fixture(scope="module")
-def report(made_up_run, awkward_name, tmp_path_factory):
+def report(measured_run, awkward_name, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
-    problem = replace(made_up_run.problem, case_names=("down", awkward_name))
-    run = replace(made_up_run, name=awkward_name, problem=problem, settings=awkward_name)
+    problem = replace(measured_run.problem, case_names=("down", awkward_name))
+    run = replace(measured_run, name=awkward_name, problem=problem, settings=awkward_name)
     write_report(run, path.parent, FigureSettings())
     return path
 
@@ -32,7 +32,8 @@ def test_the_answer_comes_first_and_the_rest_in_order(report):
         "Deflection 0.02 mm",
         "Peak stress 50 MPa yields at 100 MPa; safety factor 2",
         "Buckling sideways 2.5 × the load at least 1",
-        "≈ 15.5 % more compliant",
+        "Gap 10.0 % more compliant than the stiffest laminate",
+        "lower part.min_width",
         "supports[0] 0; 3000 3000 600,000",
         "150 MPa at (-50; 10)",
         "Every support clamps the plate sideways",
@@ -41,7 +42,6 @@ def test_the_answer_comes_first_and_the_rest_in_order(report):
         "Compliance 82.5 N·mm",
         "≈ 10.0 %",
         "at most 37.5 %",
-        "What would help",
         "bound 60 -20.0 %",
         "estimate 75 ± 0.15",
         "computed 82.5 +10.0 %",
@@ -53,6 +53,7 @@ def test_the_answer_comes_first_and_the_rest_in_order(report):
     ]
     places = [text.index(phrase) for phrase in expected]
     assert places == sorted(places)
+    assert "finer mesh can win" not in text and text.index("15.5 %") > text.index("The method")
     assert report.stat().st_size < 1e6
 
 
@@ -63,6 +64,7 @@ def test_a_single_step_with_a_failed_part_says_why(made_up_run, tmp_path):
     write_report(run, tmp_path, FigureSettings())
     text = words(tmp_path / "report.html")
     assert "There is no part The part could not be made: min_width is too large" in text
+    assert "What would help" in text
     assert not re.search(r"\b(nan|inf|None|Thinnest)\b", text)
 
 

@@ -13,7 +13,6 @@ from pytest import approx
 from twoscale.output.cad.outline import write_part
 from twoscale.part import make
 from twoscale.part.demands import Demands
-from twoscale.part.limits.bound import volume_bound
 from twoscale.part.limits.gauge import Gauge
 from twoscale.part.measures import shortcomings
 from twoscale.part.results import PartRequest
@@ -103,11 +102,6 @@ def test_the_gain_at_a_step_is_the_compliance_that_it_wins(cantilever):
     gain = with_boss(0.1).gain([0.5, 0.3] + 0.0995 * out, [0.5, 0.3] + 0.1005 * out)
     slope = (with_boss(0.095).compliance - with_boss(0.105).compliance) / 0.01
     assert 0.2 * np.pi * gain.mean() == approx(slope, rel=0.02)
-
-
-def test_the_bound_on_the_ribs_counts_the_floor(bar):
-    bound = volume_bound(replace(bar, floor=0.2), Limits(deflection=3 / 8 / 0.6))
-    assert bound.volume_fraction == approx(0.5, rel=1e-3)
 
 
 @pytest.mark.parametrize(

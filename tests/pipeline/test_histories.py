@@ -11,13 +11,14 @@ import signal
 import subprocess
 import time
 from functools import cache
+from pathlib import Path
 
 import pytest
 
-from twoscale.pipeline.campaign import Campaign
+from twoscale.pipeline.campaign import Campaign, listed
 from twoscale.pipeline.config import load_config
 from twoscale.pipeline.folder import Folder
-from twoscale.pipeline.publishing import DXF, contents
+from twoscale.pipeline.publishing import DXF, REPORT, contents, draft_in, publish
 
 # A change of the scenario, and one of the config.
 VARIANTS = {
@@ -38,6 +39,12 @@ OWN_FILES = (
     "notes/.thesis.partial.tex",
 )
 COUNT = int(os.environ.get("HISTORIES", 1))
+
+
+def campaign_of(project):
+    file = project.folder / "config/config.yaml"
+    config = load_config([file], {"output": str(project.results)}, file)
+    return Campaign(*config, project.code / "scripts")
 
 
 class History:
@@ -150,6 +157,31 @@ def test_the_dxf_comes_first_and_never_stands_beside_older_results(history, fres
     history.run("plain")
 
 
+def test_the_parts_report_waits_for_no_step_and_its_verdict_stays(history):
+    project = history("part").project
+    folder = project.results / "bar"
+    campaign = campaign_of(project)
+
+    def rules(output):
+        job = campaign.jobs.get(Path(output).stem)
+        inputs = [path for paths in job.inputs.values() for path in listed(paths)] if job else []
+        return {Path(output).parent.name}.union(*map(rules, inputs))
+
+    def verdict(page):
+        return page.split(b'<section id="verdict">')[1].split(b"</section>")[0]
+
+    publishing = campaign.folders["bar"]
+    before = rules(publishing.inputs["ahead"][1])
+    assert "measure_gap" in before and before.isdisjoint({"optimise_step", "solve_reference"})
+    draft = draft_in(publishing.inputs["draft"])
+    assert verdict(draft[REPORT]) == verdict((folder / REPORT).read_bytes())
+    assert b"part-gap" in draft[REPORT]
+    # As after a kill, before the steps had ended.
+    publish(draft, folder)
+    Folder(campaign).set_aside([publishing.output])
+    assert contents(folder) == (draft, {})
+
+
 @pytest.mark.parametrize(
     ("change", "is_exported", "stays"),
     [
@@ -164,9 +196,7 @@ def test_only_an_unchanged_part_keeps_its_dxf(history, scenarios, change, is_exp
     project.write("bar", scenarios["bar"] | VARIANTS["part"][0] | change)
     if not is_exported:
         shutil.rmtree(project.results / ".work/export_part")
-    file = project.folder / "config/config.yaml"
-    config = load_config([file], {"output": str(project.results)}, file)
-    campaign = Campaign(*config, project.code / "scripts")
+    campaign = campaign_of(project)
     Folder(campaign).set_aside([campaign.folders["bar"].output])
     shown, earlier = contents(project.results / "bar")
     assert earlier == before

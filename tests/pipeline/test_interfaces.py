@@ -61,6 +61,9 @@ def test_the_api_optimises_saves_and_loads(hasty, scenarios, write_scenario, tmp
     summary = result.summary
     assert summary["lower_bound"] < summary["compliance_optimal"] < summary["compliance_verified"]
     assert summary["lower_bound"] < summary["part"]["compliance"]
+    # The load's pad is 20 by 4.
+    assert result.design.solid_area.sum() == pytest.approx(80)
+    assert 0 < summary["part"]["gap"] == pytest.approx(summary["part"]["above_optimal"], abs=0.03)
     result.save(tmp_path / "beam")
     assert twoscale.load_result(tmp_path / "beam").summary == summary
     assert {"part.stl", "part.step"} < {path.name for path in tmp_path.glob("beam/part/*")}
@@ -173,6 +176,7 @@ def test_imports_point_up_the_layers():
         "estimate",
         "design",
         "proof",
+        "yardstick",
         "part",
         "results",
         "output",

@@ -10,6 +10,8 @@ import twoscale
 from twoscale.cli import main
 from twoscale.pipeline.campaign import Campaign
 from twoscale.pipeline.config import Config
+from twoscale.pipeline.preflight import part_request
+from twoscale.pipeline.stages.volume import design_problem
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 STEEL = {"name": "steel_s235", "thickness": 5}
@@ -70,8 +72,17 @@ def test_a_density_or_yield_strength_remakes_no_part(tie, write_scenario, tmp_pa
 
     new = jobs(STEEL | {"yield": 300, "density": "8 g/cm3"}) - jobs(STEEL)
     assert {Path(output).parent.name for output in new} == {
-        *("collect_results", "publish_part", "draw_figures", "write_report", "publish_results")
+        *("collect_results", "publish_part", "draw_figures", "write_report", "publish_results"),
+        "report_part",
     }
+
+
+def test_the_design_keeps_the_parts_pads_if_there_is_room(tie, write_scenario):
+    """The pad is 20 by 15, or 1.5 % of the domain. The thinnest trusses take 2 % of the rest."""
+    for volume, kept in {None: 0.015, 0.04: 0.015, 0.03: 0}.items():
+        scenario = twoscale.read_scenario(write_scenario(tie | {"volume_fraction": volume}))
+        problem = design_problem(scenario.problem, part_request(scenario))
+        assert problem.solid.area / problem.region.area == pytest.approx(kept)
 
 
 def test_the_lightest_part_and_a_list_of_volumes(new_project, scenarios, tie):
@@ -85,6 +96,7 @@ def test_the_lightest_part_and_a_list_of_volumes(new_project, scenarios, tie):
     assert part["holds"] and 0.097 < part["cases"][0]["mean_displacement"] <= 0.1
     assert 0.97 * needed < summary["volume_lower_bound"] < part["volume_fraction"] < 1.03 * needed
     assert summary["volume_fraction"] == pytest.approx(part["volume_fraction"])
+    assert part["gap"] == pytest.approx(part["volume_fraction"] / needed - 1, abs=0.015)
     assert part["mass"] == pytest.approx(7.85e-6 * 1e5 * part["volume_fraction"])
     assert twoscale.load_result(project.results / "tie").summary == summary
 

@@ -6,7 +6,14 @@ import pytest
 
 import twoscale
 from twoscale.pipeline.bundles import files_in
-from twoscale.pipeline.publishing import LIST, is_published, publish, publish_ahead, set_aside
+from twoscale.pipeline.publishing import (
+    LIST,
+    is_published,
+    publish,
+    publish_ahead,
+    publish_draft,
+    set_aside,
+)
 
 OLD = {
     "result.npz": b"1",
@@ -123,3 +130,11 @@ def test_a_move_that_was_cut_short_loses_nothing(tmp_path):
     publish(OLD | waiting({"result.npz": b"1"}), tmp_path)
     set_aside({}, tmp_path)
     assert shown(tmp_path) == waiting(OLD)
+
+
+def test_a_draft_gives_way_to_the_whole_report_and_is_no_earlier_run(tmp_path):
+    part, draft = {"part/part.stl": b"1"}, {"report.html": b"draft"}
+    publish(part, tmp_path)
+    assert publish_draft(draft, tmp_path) and shown(tmp_path) == part | draft
+    publish_ahead(whole := part | {"report.html": b"whole"}, tmp_path, draft)
+    assert not publish_draft(draft, tmp_path) and shown(tmp_path) == whole

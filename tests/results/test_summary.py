@@ -119,13 +119,13 @@ def test_the_json_is_strict(made_up_run, tmp_path):
     assert summary["extrapolation"]["rate"] is summary["part"]["smallest_hole"] is None
 
 
-def test_a_forced_mirror_is_named_as_a_cause_of_a_soft_part(made_up_run):
-    check = made_up_run.part.check
+def test_a_forced_mirror_is_named_as_a_cause_of_a_soft_part(measured_run):
+    check = measured_run.part.check
     soft = replace(check, proof=replace(check.proof, compliance=9.0), symmetry="x")
     for asked in ("auto", "x"):
-        part = replace(made_up_run.part, check=soft, request=PartRequest(0.01, symmetry=asked))
-        summary = summarise(replace(made_up_run, part=part))
-        assert ("no part.symmetry" in " ".join(summary["warnings"])) == (asked == "x")
+        part = replace(measured_run.part, check=soft, request=PartRequest(0.01, symmetry=asked))
+        summary = summarise(replace(measured_run, part=part))
+        assert ("part.symmetry" in summary["advice"]["reason"]) == (asked == "x")
         assert (summary["part"]["symmetry"], summary["part"]["segments"]) == ("x", None)
 
 

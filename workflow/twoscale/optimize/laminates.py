@@ -65,6 +65,12 @@ def optimise_finite_rank(
     return alternate(elasticity, fit, start, tolerance, limit, observe)
 
 
+def damped(share: Floats, step: Floats, before: Floats) -> Floats:
+    """The share that each cell takes of its step (cells, 3, 3): less, if that swings back."""
+    swings = contract(step, before) < -_SWING * contract(before, before)
+    return np.where(swings, share / 2, np.minimum(_RECOVERY * share, 1))
+
+
 def rank_two_sweeps(
     elasticity: Elasticity, stress: Floats, first_shear: float = laminate.LEAST_SHEAR
 ) -> Iterator[tuple[Layout, State, bool]]:
@@ -85,8 +91,7 @@ def rank_two_sweeps(
         multiplier = multiplier_for_volume(elasticity, density, float(np.mean(values**2)))
         theta = density(multiplier)
         step = rotated(laminate.entries(values, theta, lame, floor, shear), alpha) - stiffness
-        swings = contract(step, before) < -_SWING * contract(before, before)
-        share = np.where(swings, share / 2, np.minimum(_RECOVERY * share, 1))
+        share = damped(share, step, before)
         stiffness, before = stiffness + share[:, None, None] * step, step * (sweep > 0)
         state = elasticity.solve(stiffness)
         stress = elasticity.free.mean(state.stress)[0]

@@ -18,19 +18,19 @@ from twoscale.macro.elasticity import State
 from twoscale.macro.quadtree import Quadtree
 from twoscale.micro import finite_rank, two_phase
 from twoscale.micro.tensors import ORTHONORMAL, VON_MISES, contract, isotropic, plane_young
+from twoscale.optimize.laminates import damped
 from twoscale.optimize.results import Convergence, GridOptimum
 from twoscale.problem.scaled import Floats, Load, Problem, load_totals
 from twoscale.proof.findings import Limits
-from twoscale.yardstick.movements import Gauges, limited_places
+from twoscale.yardstick.movements import Movements
 from twoscale.yardstick.plate import Plate
 
 # As in `alternation`: some isotropic stiffness that fades, and momentum, let the layers turn.
 _FIRST_LOOSENING, _FADING, _MOMENTUM = 0.03, 0.7, 0.8
 # It ends when five sweeps agree on the volume to this share, and no movement is 1 % over.
 _FEWEST_SWEEPS, _MOST_SWEEPS, _SETTLED, _MET = 12, 100, 2e-3, 1.01
-# A movement goes about as price^(−½), so a power of 2 would meet one limit at once. Several need
-# less. The places of one case move nearly alike, so their shares of its price need far more.
-_PRICE_POWER, _SHARE_POWER = 1.5, 10
+# A movement goes as price^(−½), so a power of 2 would meet one limit at once. Several need less.
+_PRICE_POWER = 1.5
 # Where stiffness adds to a movement, it is still wanted by this share. Without that, the laminate
 # becomes a mechanism that swings the place back, and never settles.
 _AGAINST_MECHANISMS = 0.02
@@ -56,7 +56,8 @@ class _Search:
         self._tree, self._stress = tree, limits.stress or np.inf
         self._cases = cases = len(problem.case_names)
         self._allowed = (limits.mean_deflection or np.inf) * load_totals(problem)
-        self._segments, self._most = segments, _ = limited_places(problem, limits)
+        self._movements = Movements(problem, limits)
+        segments = self._movements.segments
         # Each case gets a second one, for its pulls.
         copies = 2 if len(segments) else 1
         pulls = [Load(segments, 0 * segments[:, 0], n) for n in range(cases, copies * cases)]
@@ -71,8 +72,6 @@ class _Search:
         self._stiffness = np.tile(isotropic(problem.lame), (len(tree), 1, 1))
         # Prices of movement add up to about the volume fraction.
         self._mean_prices, self._move_prices = np.full((2, cases), 0.1)
-        self._shares = np.ones((cases, len(segments)))
-        self._pulls = np.zeros((cases, len(segments), 2))
         self._stress_prices: Floats = np.ones((cases, len(tree)))
 
     def settle(self, tree: Quadtree) -> tuple[float, Convergence]:
@@ -80,67 +79,60 @@ class _Search:
         self._density, self._stiffness = self._density[parent], self._stiffness[parent]
         self._stress_prices = self._stress_prices[:, parent]
         plate, solid = Plate(self._problem, tree, self._pushes), isotropic(self._problem.lame)
-        gauges = Gauges(tree, self._segments, self._most) if len(self._segments) else None
-        if gauges and not self._pulls.any():
-            self._price_movements(plate, gauges, plate.solve(self._stiffness))
-        elif gauges:
-            self._pull(plate, gauges)
+        if is_pulled := len(self._movements.segments) > 0:
+            self._movements.place_on(plate)
+        moments, before = np.zeros((2, len(tree), 3, 3))
+        share: Floats = np.ones(len(tree))
         volumes, earlier = [], None
         for sweep in range(_MOST_SWEEPS):
             added = _FIRST_LOOSENING * _FADING**sweep * self._density[:, None, None] * solid
-            state = plate.solve(self._stiffness + added)
-            volumes.append(plate.volume_fraction(self._density))
+            state, worst = plate.solve(self._stiffness + added), 0.0
+            if is_pulled:
+                usages, worst = self._movements.pull(state.displacement)
+                self._move_prices = _repriced(self._move_prices, usages)
+                state = plate.solve(state.stiffness)
             means = state.work[: self._cases] / self._allowed
             self._mean_prices = _repriced(self._mean_prices, means)
-            usage = max(*means, self._price_movements(plate, gauges, state) if gauges else 0)
+            volumes.append(plate.volume_fraction(self._density))
             is_settled = np.ptp(volumes[-5:]) < _SETTLED * volumes[-1]
-            if is_settled and usage < _MET and sweep >= _FEWEST_SWEEPS:
+            if is_settled and max(worst, *means) < _MET and sweep >= _FEWEST_SWEEPS:
                 return volumes[-1], Convergence(True, "converged", sweep + 1)
             usages = _member_stress(plate, state, self._density, self._cases) / self._stress
-            self._stress_prices = _repriced(self._stress_prices, usages)
-            self._stress_prices = self._stress_prices.clip(_LEAST_PRICE, _MOST_PRICE)
-            ahead = state.stress - (state.stress if earlier is None else earlier)
-            self._fit(plate, state.stress + min(sweep / (sweep + 3), _MOMENTUM) * ahead)
-            earlier = state.stress
+            prices = _repriced(self._stress_prices, usages)
+            self._stress_prices = prices.clip(_LEAST_PRICE, _MOST_PRICE)
+            ahead = min(sweep / (sweep + 3), _MOMENTUM) * (state.stress - (earlier or state).stress)
+            step = self._moments(plate, state.stress + ahead) - moments
+            share = damped(share, step, before)
+            moments, before = moments + share[:, None, None] * step, step * (sweep > 0)
+            self._density, self._stiffness = _best_laminates(moments, *self._problem.phases)
+            earlier = state
         return volumes[-1], Convergence(False, "iteration limit", _MOST_SWEEPS)
 
-    def _price_movements(self, plate: Plate, gauges: Gauges, state: State) -> float:
-        """Returns the highest share of a limit that any movement takes."""
-        moves = gauges.read(state.displacement[: self._cases])
-        usages = np.linalg.norm(moves, axis=2) + 1e-300
-        shares = self._shares * (usages / usages.max(axis=1, keepdims=True)) ** _SHARE_POWER
-        shares = np.maximum(shares, _LEAST_PRICE / usages.shape[1])
-        self._shares = shares / shares.sum(axis=1, keepdims=True)
-        self._move_prices = _repriced(self._move_prices, (self._shares * usages).sum(axis=1))
-        self._pulls = (self._shares / usages)[..., None] * moves
-        self._pull(plate, gauges)
-        return float(usages.max())
-
-    def _pull(self, plate: Plate, gauges: Gauges) -> None:
-        for case, pulls in enumerate(self._pulls, self._cases):
-            plate.reload(case, gauges.at, gauges.forces(pulls))
-
-    def _fit(self, plate: Plate, stress: Floats) -> None:
-        lame, floor = self._problem.phases
+    def _moments(self, plate: Plate, stress: Floats) -> Floats:
+        """M (cells, 3, 3), made positive."""
         own, pulled = stress[: self._cases], stress[self._cases :]
-        prices = self._stress_prices * plane_young(lame) / self._stress**2
+        prices = self._stress_prices * plane_young(self._problem.lame) / self._stress**2
         prices += (self._mean_prices / self._allowed)[:, None]
         moments = plate.free.moments(own * np.sqrt(prices)[..., None, None])
-        if len(pulled):
-            pulled = pulled * self._move_prices[:, None, None, None]
-            moments += (plate.free.moments(own + pulled) - plate.free.moments(own - pulled)) / 4
-            values, vectors = np.linalg.eigh(ORTHONORMAL @ moments @ ORTHONORMAL.T)
-            vectors = np.linalg.inv(ORTHONORMAL) @ vectors
-            values = np.maximum(values, -_AGAINST_MECHANISMS * values)
-            moments = (vectors * values[:, None]) @ vectors.swapaxes(1, 2)
-        if floor:
-            layers, pole = two_phase.best_for_moments(moments, 1.0, lame, floor)
-            self._density = pole.density(1.0, finite_rank.LEAST_DENSITY)
-            self._stiffness = two_phase.stiffness(layers, self._density, lame, floor)
-        else:
-            layers, load = finite_rank.optimal_layers(moments)
-            self._density = finite_rank.density(load, 1.0, lame)
-            self._stiffness = finite_rank.stiffness(layers, self._density, lame)
+        if not len(pulled):
+            return moments
+        pulled = pulled * self._move_prices[:, None, None, None]
+        moments += (plate.free.moments(own + pulled) - plate.free.moments(own - pulled)) / 4
+        values, vectors = np.linalg.eigh(ORTHONORMAL @ moments @ ORTHONORMAL.T)
+        values = np.maximum(values, -_AGAINST_MECHANISMS * values)
+        vectors = np.linalg.inv(ORTHONORMAL) @ vectors
+        return (vectors * values[:, None]) @ vectors.swapaxes(1, 2)
+
+
+def _best_laminates(moments: Floats, lame: float, floor: float) -> tuple[Floats, Floats]:
+    """The density and the stiffness for which θ + tr(S·M) is least."""
+    if floor:
+        layers, pole = two_phase.best_for_moments(moments, 1.0, lame, floor)
+        density = pole.density(1.0, finite_rank.LEAST_DENSITY)
+        return density, two_phase.stiffness(layers, density, lame, floor)
+    layers, load = finite_rank.optimal_layers(moments)
+    density = finite_rank.density(load, 1.0, lame)
+    return density, finite_rank.stiffness(layers, density, lame)
 
 
 def _repriced(prices: Floats, usages: Floats) -> Floats:
