@@ -65,22 +65,24 @@ def draw(jobs: list[Job], parts: list[BaseGeometry | None], path: Path) -> None:
 def main(folder: Path, first: int = 0, count: int = 30) -> None:
     jobs = [write_job(seed, folder) for seed in range(first, first + count)]
     command = [sys.executable, "-m", "twoscale", "run", *(str(job.file) for job in jobs)]
-    # The reference and the figures play no part here.
-    settings = ["--config", "reference_cells=1", "figures={dpi: 30}"]
+    # Of the reference only the lower bound counts here, and the figures play no part.
+    settings = ["--config", "reference_cells=2000", "figures={dpi: 30}"]
     subprocess.run([*command, "--out", str(folder / "results"), *settings])
-    parts, losses, segments, hanging = [], [], [], 0
+    parts, gaps, segments, hanging = [], [], [], 0
     for job in jobs:
         results = folder / "results" / job.file.stem
         summary = json.loads((results / "summary.json").read_bytes())
         part = None if summary["part"]["error"] else read_part(results / "part" / "part.dxf")
         found = faults(job, part) if part else [summary["part"]["error"]]
+        if part and summary["part"]["compliance"] < summary["lower_bound"]:
+            found.append("under its lower bound")
         parts.append(part)
-        losses += [] if found else [summary["part"]["above_design"]]
+        gaps += [] if found else [summary["part"]["gap"]]
         segments += [] if found else [summary["part"]["segments"] / (summary["part"]["holes"] + 1)]
         hanging += any("single bar" in warning for warning in summary["warnings"])
-        print(f"{job.file.stem}: {'; '.join(found) or f'sound, {losses[-1]:+.1%} over its design'}")
-    print(f"{len(losses)} of {count} are sound; in {hanging} a hole hangs on a single thin bar.")
-    print(f"Over their designs: median {np.median(losses):.1%}, most {max(losses):.1%}.")
+        print(f"{job.file.stem}: {'; '.join(found) or f'sound, with a gap of {gaps[-1]:.1%}'}")
+    print(f"{len(gaps)} of {count} are sound; in {hanging} a hole hangs on a single thin bar.")
+    print(f"part.gap: median {np.median(gaps):.1%}, from {min(gaps):.1%} to {max(gaps):.1%}.")
     print(f"Segments to a ring: median {np.median(segments):.1f}, most {max(segments):.1f}.")
     for start in range(0, count, _PER_PICTURE):
         chosen = slice(start, start + _PER_PICTURE)

@@ -4,7 +4,8 @@
     .venv/bin/python benchmarks/speed.py FOLDER [SECTION ...]
 
 Both versions are cloned into FOLDER and set up there. The sections are setup, first, workshop,
-fine, holes and config; all take about 40 minutes. Leave the machine alone meanwhile.
+fine, holes, config and report; all take about 45 minutes. Leave the machine alone meanwhile.
+The last runs this Python's twoscale, and so needs no set-up.
 """
 
 import json
@@ -12,7 +13,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -39,14 +40,23 @@ class Bench:
         self.folder = folder
         self.silences: list[float] = []
 
-    def command(self, version: str, command: list[Any], cores: int, within: str = "") -> Timed:
-        """Each version has its own caches, pip's and uv's too."""
+    def command(
+        self,
+        version: str,
+        command: list[Any],
+        cores: int,
+        within: str = "",
+        watched: Sequence[Path] = (),
+    ) -> Timed:
+        """Each clone has its own caches, pip's and uv's too."""
         environment = {
             "XDG_CACHE_HOME": str(self.folder / f"{version}_cache"),
             "PATH": f"{self.folder / version / '.venv/bin'}:{os.environ['PATH']}",
         }
-        found = timed(command, self.folder / within, cores, environment)
-        self.silences += [found.silence] * (version == "now")
+        found = timed(
+            command, self.folder / within, cores, environment if version in COMMITS else {}, watched
+        )
+        self.silences += [found.silence] * (version != "release")
         return found
 
     def run(
@@ -58,8 +68,10 @@ class Bench:
         if anew:
             shutil.rmtree(results, ignore_errors=True)
         flags = ["--out", results, "--cores", str(cores)]
-        found = self.command(version, ["twoscale", "run", f"{name}.yaml", *flags], cores)
         files = {"DXF": results / name / "part/part.dxf", "report": results / name / "report.html"}
+        command = [sys.executable, "-m", "twoscale"] if version == "here" else ["twoscale"]
+        command += ["run", f"{name}.yaml", *map(str, flags)]
+        found = self.command(version, command, cores, watched=[*files.values()])
         seconds = {key: found.until(file) for key, file in files.items() if file.exists()}
         summary = json.loads((results / name / "summary.json").read_text())
         return seconds | {"end": found.whole}, summary
@@ -176,8 +188,18 @@ def config(bench: Bench) -> None:
     show("config.yaml, and its verified compliances", rows)
 
 
+def report(bench: Bench) -> None:
+    """The report with the part's gap should come within twice the time of the DXF."""
+    rows = {}
+    for name in WORKSHOP:
+        seconds, summary = bench.run("here", name, at_default_settings(name))
+        rows[name] = seconds | {"report / DXF": seconds["report"] / seconds["DXF"]}
+        rows[name] |= {key: summary["part"][key] for key in ("gap", "above_optimal")}
+    show("On one core", rows)
+
+
 SECTIONS: dict[str, Callable[[Bench], None]] = {
-    section.__name__: section for section in (setup, first, workshop, fine, holes, config)
+    section.__name__: section for section in (setup, first, workshop, fine, holes, config, report)
 }
 
 if __name__ == "__main__":

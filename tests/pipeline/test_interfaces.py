@@ -63,7 +63,11 @@ def test_the_api_optimises_saves_and_loads(hasty, scenarios, write_scenario, tmp
     assert summary["lower_bound"] < summary["part"]["compliance"]
     # The load's pad is 20 by 4.
     assert result.design.solid_area.sum() == pytest.approx(80)
-    assert 0 < summary["part"]["gap"] == pytest.approx(summary["part"]["above_optimal"], abs=0.03)
+    assert (
+        summary["lower_bound"]
+        < summary["part"]["gap_details"]["best"]
+        < summary["part"]["compliance"]
+    )
     result.save(tmp_path / "beam")
     assert twoscale.load_result(tmp_path / "beam").summary == summary
     assert {"part.stl", "part.step"} < {path.name for path in tmp_path.glob("beam/part/*")}

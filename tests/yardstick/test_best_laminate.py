@@ -9,11 +9,10 @@ from pytest import approx
 
 from twoscale.macro.grading import graded_mesh
 from twoscale.macro.meshing import refine_all
-from twoscale.problem.profile import Profile
 from twoscale.problem.reading import read_scenario
 from twoscale.proof.findings import Limits
-from twoscale.proof.plate.prove import prove
-from twoscale.proof.results import Brief
+from twoscale.proof.plate.meshing import mesh_outline
+from twoscale.proof.plate.plane import Solid
 from twoscale.yardstick.lightest import lightest_laminates
 from twoscale.yardstick.measure import slender_share
 from twoscale.yardstick.plate import Plate
@@ -97,8 +96,8 @@ def test_bolts_push_in_each_case_as_the_proofs_do(write_scenario):
         ],
     }
     problem = read_scenario(write_scenario(settings)).problem
-    proof = prove(problem, Profile.of_polygon(problem.region), Brief(plate=False, judged=False))
-    pushes = np.array([[support.force[:2] for support in case.reactions] for case in proof.cases])
+    proof = Solid(problem, mesh_outline(problem, problem.region, 0.03))
+    pushes = proof.reactions.sum(axis=2).swapaxes(0, 1)
     tree = refine_all(graded_mesh(problem), problem.region)
     pushing, held = (Plate(problem, tree, own).solve_solid().work for own in (pushes, 0 * pushes))
     assert (pushing / proof.compliances > 0.9).all() and (pushing < proof.compliances).all()

@@ -31,6 +31,8 @@ from twoscale.proof.plate.zones import reach_of_zones
 
 # A part waits for its bound. These take a second or two; three times the cells gain about 3 %.
 _ENOUGH_CELLS, _SWEEPS = 1200, 8
+# A cell whose cost is even to this share gains nothing by a split.
+_NO_SLACK = 1e-4
 _RIGID = 1e6
 _DUAL = np.linalg.inv(VON_MISES)
 _TO_COEFFICIENTS = bernstein.FROM_LATTICE @ gauss_interpolation(bernstein.LATTICE)
@@ -69,10 +71,11 @@ def least_volume(problem: Problem, limits: Limits) -> float:
         total = costs.sum(axis=(0, 1))
         pairs = [(work.sum(), total), *zip(work, costs.sum(axis=1), strict=True)]
         best = max(best, *(sheet.gathering(*pair) for pair in pairs if pair[0]))
-        if best > 1 or len(tree) > _ENOUGH_CELLS:
-            return best if best <= 1 else np.inf
         slack = (sheet.free * np.maximum(total - np.maximum(cost, 1)[:, None], 0)).sum(axis=1)
-        marked = most_slack(slack) | (sheet.is_overstiff & bool(limits.stress))
+        marked = most_slack(slack) & (slack > _NO_SLACK * sheet.free.sum(axis=1))
+        marked |= sheet.is_overstiff & bool(limits.stress)
+        if best > 1 or len(tree) > _ENOUGH_CELLS or not marked.any():
+            return best if best <= 1 else np.inf
         finer = refine(tree, marked, problem.region)
         parent, tree = tree.parents_of(finer), finer
         thickness, rates = thickness[parent], rates[:, parent]
