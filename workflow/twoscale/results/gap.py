@@ -47,7 +47,8 @@ class PartGap:
     @property
     def reason(self) -> str:
         owed = [cause.owed_to for cause in self.causes]
-        return f"It is owed to {'; and to '.join(owed)}." if owed else ""
+        listed = ", and to ".join(filter(None, [", to ".join(owed[:-1]), *owed[-1:]]))
+        return f"The gap is owed to {listed}." if owed else ""
 
     @property
     def advice(self) -> str:
@@ -55,7 +56,7 @@ class PartGap:
         if self.share < NEGLIGIBLE_GAP or not remedies:
             other = "wider limits" if self.of == "mass" else "more material"
             return f"Only {other}, more room or other supports would make a real difference."
-        return f"To narrow the gap, {', or '.join(remedies)}."
+        return f"To narrow it, {', or '.join(remedies)}."
 
 
 def gap_of(run: Proved) -> PartGap | None:
@@ -118,19 +119,18 @@ def _causes(run: Proved, part: Part, stick: Yardstick) -> Iterator[Cause]:
     if is_governed := stick.slender > 0.5 or (request.lightest and not near):
         how = f"{100 * stick.slender:.0f} % of the bars' mass is at it"
         how = how if stick.slender > 0.5 else "no limit is reached"
-        yield Cause("min_width", f"the least width, which governs: {how}", narrower)
+        yield Cause("min_width", f"the least width, which governs ({how})", narrower)
     if "buckling_out_of_plane" in near:
-        text = "buckling sideways, which the laminate does not know"
-        yield Cause("buckling", text, "take a thicker plate")
+        yield Cause("buckling", "the limit on buckling sideways", "take a thicker plate")
     elif "buckling_in_plane" in near:
-        yield Cause("buckling", "buckling, which the laminate does not know")
+        yield Cause("buckling", "the limit on buckling")
     if request.lightest and "stress" in near:
-        yield Cause("stress_peaks", "peaks of stress, where the laminate is stressed evenly")
+        yield Cause("stress_peaks", "peaks of stress")
     elif not request.lightest and any(not kind.startswith("buckling") for kind in near):
-        yield Cause("limits", "the limits, which the laminate need not meet")
+        yield Cause("limits", "the limits on stress or movement")
     if stick.idle_holes and not run.problem.floor:
-        text = "the bars that tie in unloaded holes, which the laminate does without"
-        yield Cause("idle_holes", text, "list those that you do not need in part.drop_holes")
+        remedy = "list holes that you do not need in part.drop_holes"
+        yield Cause("idle_holes", "the bars that tie in unloaded holes", remedy)
     if request.symmetry not in ("auto", "none"):
         yield Cause("symmetry", "the symmetry that was asked for", "leave part.symmetry out")
     if run.problem.one_sided:
