@@ -82,7 +82,8 @@ def rank_two_sweeps(
     that swings back takes only a share of its next steps.
     """
     lame, floor = elasticity.problem.phases
-    share, before = np.ones(len(stress)), np.zeros((len(stress), 3, 3))
+    share: Floats = np.ones(len(stress))
+    before = np.zeros((len(stress), 3, 3))
     stiffness: Floats = before
     for sweep in count():
         shear = max(first_shear * 0.8**sweep, laminate.LEAST_SHEAR)

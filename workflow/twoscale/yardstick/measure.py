@@ -16,8 +16,8 @@ from twoscale.yardstick.lightest import lightest_laminates
 from twoscale.yardstick.results import Yardstick
 from twoscale.yardstick.stiffest import stiffest_laminates
 
-# Three grids of up to about this size take seconds, and extrapolate to within 1 % of the reference.
-_CELLS = 4000
+# Grids of up to this size take seconds. Only the first, and those that a fit needs, may be larger.
+_CELLS, _MOST_CELLS = 10_000, 16_000
 # A bar up to this many times the least width counts as held up by it.
 _SLENDER = 1.2
 
@@ -28,7 +28,8 @@ def measure(
     """The stiffest laminate of the problem's volume, or with `limits` the lightest within them."""
     kept = problem.solid.area / problem.region.area
     pushes = np.array([[support.force[:2] for support in case.reactions] for case in proof.cases])
-    trees = uniform_grids(problem, _CELLS)
+    first, *finer = uniform_grids(problem, _CELLS)
+    trees = [first, *(tree for tree in finer if len(tree) <= _MOST_CELLS)]
     if limits:
         grids = list(lightest_laminates(problem, limits, pushes, trees))
     else:
