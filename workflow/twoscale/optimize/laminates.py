@@ -64,6 +64,12 @@ def optimise_finite_rank(
     return alternate(elasticity, fit, start, tolerance, limit, observe)
 
 
+def damped(share: Floats, step: Floats, before: Floats) -> Floats:
+    """The share that each cell takes of its step (cells, 3, 3): less, if that swings back."""
+    swings = contract(step, before) < -_SWING * contract(before, before)
+    return np.where(swings, share / 2, np.minimum(_RECOVERY * share, 1))
+
+
 def sweep_rank_two(
     elasticity: Elasticity,
     stress: Floats,
@@ -80,7 +86,8 @@ def sweep_rank_two(
     θ = 1. So a cell that swings back takes only a share of its next steps.
     """
     lame, floor = elasticity.problem.phases
-    share, before = np.ones(len(stress)), np.zeros((len(stress), 3, 3))
+    share: Floats = np.ones(len(stress))
+    before = np.zeros((len(stress), 3, 3))
     stiffness: Floats = before
     history: list[float] = []
     for sweep in range(limit):
@@ -90,8 +97,7 @@ def sweep_rank_two(
         multiplier = multiplier_for_volume(elasticity, density, float(np.mean(values**2)))
         theta = density(multiplier)
         step = rotated(laminate.entries(values, theta, lame, floor, shear), alpha) - stiffness
-        swings = contract(step, before) < -_SWING * contract(before, before)
-        share = np.where(swings, share / 2, np.minimum(_RECOVERY * share, 1))
+        share = damped(share, step, before)
         stiffness, before = stiffness + share[:, None, None] * step, step * (sweep > 0)
         state = elasticity.solve(stiffness)
         stress = elasticity.free.mean(state.stress)[0]
