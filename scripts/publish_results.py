@@ -14,7 +14,7 @@ with job(snakemake, "putting the results in place") as params:
         files = unpacked(snakemake.input.bundles)
         if not params.get("is_ahead"):
             publish(files, folder)
-        elif files:
-            publish_ahead(files, folder, draft)
-        elif publish_draft(draft, folder):
+        elif not files and publish_draft(draft, folder):
             say(f"{name}: the design's steps follow the report: {folder.resolve() / REPORT}")
+        elif files and publish_ahead(files, folder, draft):
+            say(f"{name}: the report is whole, and figures/ follows")

@@ -84,3 +84,4 @@ def test_the_bound_counts_what_is_kept(bar):
     needed = 0.2 + 0.8 * 0.8 / (YOUNG - 0.2)
     assert 0.98 * needed < volume_bound(kept, limits).volume_fraction <= 1.001 * needed
     assert volume_bound(kept, Limits(buckling=2.0)).volume_fraction == pytest.approx(0.2)
+    assert volume_bound(replace(bar, solid=bar.region), limits).volume_fraction == 1

@@ -38,8 +38,9 @@ def relative_gaps(run: Run) -> tuple[float, float]:
 
 
 def advice(run: Run) -> tuple[str, str]:
-    """What would help (refine or nothing), and a sentence or two that say why. No
-    refinement changes a part, so with one they say what does."""
+    """What would help (refine or nothing), and a sentence or two that say why.
+
+    No refinement changes a part, so with one they say what does."""
     if part_gap := gap.gap_of(run):
         return "nothing", part_gap.advice
     if run.part and strength.does_hold(run) is False:

@@ -21,7 +21,7 @@ from twoscale.macro.elasticity import Elasticity
 from twoscale.macro.element import gauss_interpolation
 from twoscale.macro.grading import graded_mesh
 from twoscale.macro.meshing import refine
-from twoscale.macro.quadtree import Quadtree
+from twoscale.macro.quadtree import MAX_LEVEL, Quadtree
 from twoscale.micro.tensors import VON_MISES, isotropic
 from twoscale.optimize import bernstein
 from twoscale.optimize.bound import LEAST_THICKNESS, STIFF_SPRING, most_slack
@@ -42,7 +42,7 @@ def least_volume(problem: Problem, limits: Limits) -> float:
     """As a volume fraction, which is infinite if none is enough."""
     # Loads move no further on average than the point that moves most.
     deflection = min(filter(None, (limits.deflection, limits.mean_deflection)), default=None)
-    best = problem.solid.area / problem.region.area
+    best = min(problem.solid.area / problem.region.area, 1)
     if not (limits.stress or deflection):
         return best
     tree, cases = graded_mesh(problem), len(problem.case_names)
@@ -74,6 +74,7 @@ def least_volume(problem: Problem, limits: Limits) -> float:
         slack = (sheet.free * np.maximum(total - np.maximum(cost, 1)[:, None], 0)).sum(axis=1)
         marked = most_slack(slack) & (slack > _NO_SLACK * sheet.free.sum(axis=1))
         marked |= sheet.is_overstiff & bool(limits.stress)
+        marked &= tree.level < MAX_LEVEL
         if best > 1 or len(tree) > _ENOUGH_CELLS or not marked.any():
             return best if best <= 1 else np.inf
         finer = refine(tree, marked, problem.region)
@@ -133,4 +134,4 @@ class _Sheet:
         gathered = np.cumsum(np.r_[(self.kept * cost).sum(), (self.free * cost).ravel()[order]])
         volume = np.cumsum(np.r_[self.kept.sum(), self.free.ravel()[order]])
         gathered = floor * gathered[-1] + (1 - floor) * gathered
-        return float(np.interp(work, gathered, volume, right=np.inf) / self._problem.region.area)
+        return float(np.interp(work, gathered, volume, right=np.inf) / volume[-1])
