@@ -20,8 +20,8 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
 from twoscale.part.measures import thinnest_bar
-from twoscale.part.rough import solve_roughly
-from twoscale.part.starts.fields import where_positive
+from twoscale.part.rough import Rough
+from twoscale.part.starts.pixels import where_positive
 from twoscale.pipeline.preflight import part_request
 from twoscale.problem.reading import read_scenario
 from twoscale.problem.scaled import Bools, Floats, Problem, areas_only, lengths
@@ -38,7 +38,7 @@ def tuned_outline(demands: Demands, padded: bool) -> BaseGeometry:
     for _ in range(TUNINGS):
         outline = simp_outline(demands, radius, padded)
         width = thinnest_bar(demands, outline) / demands.width
-        compliance = solve_roughly(demands, outline).compliance
+        compliance = Rough(demands, outline).compliance
         runs.append((max(1 - CLOSE - width, 0), compliance, outline))
         print(
             f"  SIMP with a filter of {radius / demands.width:.2f} widths has {width:.2f}",
@@ -61,9 +61,9 @@ def simp_outline(demands: Demands, radius: float, padded: bool) -> BaseGeometry:
     x, y = (size * (np.arange(count) + 0.5) for count in counts)
     inside, kept = (
         shapely.contains_xy(shape, x, y[:, None]).ravel()
-        for shape in (problem.region, demands.core)
+        for shape in (problem.region, demands.kept)
     )
-    start = (problem.volume - demands.core.area) / (problem.region.area - demands.core.area)
+    start = (problem.volume - demands.kept.area) / (problem.region.area - demands.kept.area)
     design = pymoto.Signal("design", np.full((inside & ~kept).sum(), start))
     forces, held = _loads_and_supports(problem, grid, size, inside)
     reach = int(radius / size) + 1
@@ -105,18 +105,11 @@ def simp_outline(demands: Demands, radius: float, padded: bool) -> BaseGeometry:
     field = field[tuple(ndimage.distance_transform_edt(outside, return_indices=True)[1])]
     x, y = (size * (np.arange(count + 2) - 0.5) for count in counts)
 
-    pads = demands.core.union(under_loads(demands))
-
     def cut(level: float) -> BaseGeometry:
-        shape = where_positive(x, y, field - level).simplify(size / 50).union(pads)
+        shape = where_positive(x, y, field - level).simplify(size / 50).union(demands.kept)
         return areas_only(shape.intersection(problem.region), size**2)
 
     return cut(brentq(lambda level: cut(level).area - problem.volume, 0.1, 0.9, xtol=1e-4))
-
-
-def under_loads(demands: Demands) -> BaseGeometry:
-    """The core is a mere film at a load's very ends, which would bend."""
-    return demands.kept.intersection(demands.loaded.buffer(demands.width / 5))
 
 
 class Spread(pymoto.Module):

@@ -3,13 +3,13 @@
     .venv/bin/pip install "pymoto[fast]"
     .venv/bin/python benchmarks/workshop.py FOLDER [NAME ...]
 
-The problems are in benchmarks/problems. The part's own proof scores both outlines. SIMP takes
-minutes a problem, so its outlines stay in FOLDER, beside a picture of each pair.
+The problems are in benchmarks/problems. The part's own proof scores all outlines, and SIMP gets
+the better of its two filters. It takes minutes a problem, so its outlines stay in FOLDER,
+beside a picture of each pair.
 """
 
 import sys
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -20,10 +20,8 @@ from shapely.geometry.base import BaseGeometry
 from shapely.plotting import plot_polygon
 
 import twoscale
-from twoscale.part import drafting
 from twoscale.part.check import check_part
 from twoscale.part.demands import Demands
-from twoscale.part.reshaping import corrected
 from twoscale.pipeline.preflight import part_request
 from twoscale.problem.profile import Profile
 from twoscale.problem.reading import read_scenario
@@ -31,25 +29,22 @@ from twoscale.problem.reading import read_scenario
 PROBLEMS = Path(__file__).parent / "problems"
 
 
-def simp_outline(file: Path, folder: Path) -> BaseGeometry:
-    if not (kept := folder / f"{file.stem}.wkb").exists():
-        scenario = read_scenario(file)
-        request = part_request(scenario)
-        assert request
-        kept.write_bytes(tuned_outline(Demands(scenario.problem, request)).wkb)
+def simp_outline(file: Path, demands: Demands, folder: Path, padded: bool) -> BaseGeometry:
+    if not (kept := folder / f"{file.stem}_{'padded' if padded else 'inside'}.wkb").exists():
+        kept.write_bytes(tuned_outline(demands, padded).wkb)
     return shapely.from_wkb(kept.read_bytes())
 
 
 def compare(file: Path, folder: Path) -> dict[str, object]:
-    with patch("twoscale.part.make.finals", wraps=drafting.finals) as finals:
-        result = twoscale.optimise(file)
-    demands, draft, _ = finals.call_args.args
-    problem, request, part = demands.problem, demands.request, result.summary["part"]
+    scenario, result = read_scenario(file), twoscale.optimise(file)
+    problem, request, part = scenario.problem, part_request(scenario), result.summary["part"]
     ours = result._run.part
-    assert ours and ours.profile
-    theirs = simp_outline(file, folder)
-    simp = check_part(problem, Profile.of_polygon(theirs), request)
-    polygon = check_part(problem, Profile.of_polygon(corrected(demands, draft.rough)), request)
+    assert request and ours and ours.profile
+    rivals = []
+    for padded in (True, False):
+        outline = simp_outline(file, Demands(problem, request), folder, padded)
+        rivals.append((check_part(problem, Profile.of_polygon(outline), request), outline, padded))
+    simp, theirs, is_padded = min(rivals, key=lambda rival: rival[0].compliance)
 
     figure = Figure(figsize=(16, 8), layout="constrained")
     pair = (("twoscale", ours.outline, ours.check), ("SIMP", theirs, simp))
@@ -64,13 +59,12 @@ def compare(file: Path, folder: Path) -> dict[str, object]:
         "width %": 100 * request.min_width,
         "volume": problem.volume_fraction,
         "J": part["compliance"],
-        "over design %": 100 * part["above_design"],
-        "over optimum %": 100 * part["above_optimal"],
+        "gap %": 100 * part["gap"],
         "SIMP": simp.compliance * problem.scale.compliance,
         "stiffer %": 100 * (simp.compliance / ours.check.compliance - 1),
         "SIMP's width": simp.thinnest_bar / request.min_width,
         "our width": ours.check.thinnest_bar / request.min_width,
-        "fit costs %": 100 * (ours.check.compliance / polygon.compliance - 1),
+        "padded": is_padded,
         "segments a ring": ours.profile.segments / len(ours.profile.rings),
         "mirrors": part["symmetry"],
     }

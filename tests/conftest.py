@@ -28,14 +28,24 @@ def floor_table():
     return Cells(11, 0.2, 1.0).samples().table(1.0)
 
 
-@pytest.fixture
-def hasty(monkeypatch):
-    """Two starts, few pixels and few steps: what a part must satisfy does not depend on those."""
-    from twoscale.part import make
+@pytest.fixture(scope="session")
+def hurry():
+    """Few starts, pixels and steps: what a part must satisfy does not depend on those."""
 
-    monkeypatch.setattr(make, "_EFFORTS", (make._Effort(np.inf, 2, 1, 6),))
-    monkeypatch.setattr("twoscale.part.starts.offers._MOST", 3000)
-    monkeypatch.setattr("twoscale.part.reshaping._MOST_ROUNDS", 2)
+    def set_on(patch, starts=2, rounds=4, steps=6):
+        patch.setattr("twoscale.part.starts.offers.BUDGET", 0)
+        patch.setattr("twoscale.part.starts.offers.FEWEST", starts)
+        patch.setattr("twoscale.part.starts.offers.MOST_PIXELS", 3000)
+        patch.setattr("twoscale.part.starts.density.SWEEPS", 24)
+        patch.setattr("twoscale.part.race.ROUNDS", rounds)
+        patch.setattr("twoscale.part.race.STEPS", steps)
+
+    return set_on
+
+
+@pytest.fixture
+def hasty(monkeypatch, hurry):
+    hurry(monkeypatch)
 
 
 @pytest.fixture(scope="session")

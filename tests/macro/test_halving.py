@@ -13,7 +13,7 @@ from twoscale.macro.folding import Fold
 from twoscale.macro.meshing import first_mesh, refine_all
 from twoscale.part.demands import Demands
 from twoscale.part.results import PartRequest
-from twoscale.part.rough import Rough, solve_roughly
+from twoscale.part.rough import Rough
 from twoscale.problem.halving import halved
 from twoscale.problem.plan import Plan
 
@@ -44,11 +44,16 @@ def test_the_half_is_as_compliant_as_its_share_of_the_whole(build_problem, name)
     assert fold.images == 2 ** len(axes)
     assert fold.images * work == pytest.approx(Elasticity(problem, tree).solve_solid().work, 1e-5)
 
-    demands = Demands(problem, PartRequest(0.02)).mirrored(half.mirrors)
-    rough, whole = Rough(demands, problem.region), solve_roughly(demands, problem.region)
+    symmetry = "".join("xy"[axis] for axis in half.mirrors.axes)
+    rough, whole = (
+        Rough(Demands(problem, PartRequest(0.02, symmetry=name)), problem.region)
+        for name in (symmetry, "none")
+    )
     assert rough.compliance == pytest.approx(whole.compliance, rel=3e-3)
     points = np.array([[0.4, 0.499], [0.5, 0.001], [0.5, 0.362]])
-    assert rough.energy(points) == pytest.approx(whole.energy(points), rel=0.05, abs=0.01)
+    assert rough.gain(points, points) == pytest.approx(
+        whole.gain(points, points), rel=0.05, abs=0.01
+    )
 
 
 @pytest.mark.parametrize(

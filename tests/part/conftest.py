@@ -1,8 +1,14 @@
+from collections import defaultdict
+
 import ezdxf
 import numpy as np
 import pytest
 import shapely
 from ezdxf.math import bulge_to_arc
+
+from twoscale.part.limits.gauge import Gauge
+from twoscale.part.smooth.bounds import Rules
+from twoscale.part.smooth.optimiser import Trial
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +34,20 @@ def dxf_area():
         return area
 
     return read
+
+
+@pytest.fixture(scope="session")
+def gauge():
+    """For each limit of a sketch that has moved by a share of a step: the logarithms of its usages,
+    highest first where there are many, and their rates along that step."""
+
+    def gauged(demands, sketch, step, share, finely=False):
+        moved = sketch.moved(share * step, np.zeros(len(step), bool))
+        goal = Gauge(demands, defaultdict(lambda: 1.0), finely)
+        found = []
+        for limit in Trial(Rules(demands, False), goal, moved).response.limits:
+            order = np.argsort(-limit.excess) if len(limit.excess) > 8 else slice(None)
+            found.append(np.array([limit.excess, limit.rates @ step.ravel()])[:, order])
+        return found
+
+    return gauged

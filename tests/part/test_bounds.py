@@ -9,13 +9,15 @@ import shapely
 
 from twoscale.cli import main
 from twoscale.part.demands import Demands
-from twoscale.part.limits.gauge import Gauge
 from twoscale.part.limits.whole_plate import WholePlate
 from twoscale.part.results import PartError, PartRequest
 from twoscale.part.smooth.sketching import sketch_of
+from twoscale.part.starts.aims import Aims
+from twoscale.part.starts.pixels import Pixels
 from twoscale.problem.reading import read_scenario
 from twoscale.problem.scaled import Scale
 from twoscale.proof.findings import Limits
+from twoscale.proof.plate.plane import von_mises
 
 YOUNG = 8 / 3
 
@@ -96,7 +98,7 @@ def test_a_sharp_corner_is_refused_only_if_the_part_must_keep_it(build_problem):
 
 
 @pytest.mark.parametrize("limits", [Limits(stress=1.0), Limits(mean_deflection=1.0, buckling=1e3)])
-def test_the_gradients_match_differences_of_new_meshes(bar, cantilever, limits, monkeypatch):
+def test_the_gradients_match_differences_of_new_meshes(bar, cantilever, limits, monkeypatch, gauge):
     # On the working mesh, a fillet's gradient is off by up to a quarter.
     monkeypatch.setattr("twoscale.proof.plate.meshing._NOTCH_TURN", 0.1)
     # In the bar, the peak lies on the window that moves.
@@ -112,12 +114,11 @@ def test_the_gradients_match_differences_of_new_meshes(bar, cantilever, limits, 
     )
 
     def gauged(share):
-        gauge = Gauge(demands, sketch.moved(share * step, np.zeros(len(step), bool)), {}, False)
-        feet = len(gauge.strains.group)
-        gauge.heed()
-        # The highest stress; or two modes in each plane, and the deflection.
-        strains, rows = gauge.strains, [feet] if limits.stress else [0, 1, 4, 5, 8]
-        return strains.excess[rows], strains.rates[rows] @ step.ravel()
+        """The highest stress; or two modes in each plane, and the deflection."""
+        found = gauge(demands, sketch, step, share)
+        if limits.stress:
+            return found[0][:, :1]
+        return np.concatenate([rows[:, :2] for rows in found], axis=1)
 
     change = gauged(0.5)[0] - gauged(-0.5)[0]
     assert abs(change).min() > 5e-4
@@ -125,7 +126,7 @@ def test_the_gradients_match_differences_of_new_meshes(bar, cantilever, limits, 
 
 
 @pytest.mark.parametrize("joint", ["rigid", "bolt"])
-def test_the_gradients_of_a_movement_and_a_foot_match_differences(write_scenario, joint):
+def test_the_gradients_of_a_movement_and_a_foot_match_differences(write_scenario, joint, gauge):
     """Two legs, on a welded edge or on bolts."""
     holes = [[8, 8], [8, 52]] if joint == "bolt" else []
     places = [{"hole": hole} for hole in holes] or [{"line": [[0, 0], [0, 60]]}]
@@ -148,13 +149,37 @@ def test_the_gradients_of_a_movement_and_a_foot_match_differences(write_scenario
 
     def gauged(share):
         """The largest movement, and the feet's stresses."""
-        moved = sketch.moved(share * step, np.zeros(len(step), bool))
-        gauge = Gauge(demands, moved, {}, False)
-        feet = len(gauge.strains.group)
-        gauge.heed()
-        strains, rows = gauge.strains, [feet, *range(feet)]
-        return strains.excess[rows], strains.rates[rows] @ step.ravel()
+        movement, _, *feet = gauge(demands, sketch, step, share)
+        return np.concatenate([movement[:, :1], *feet], axis=1)
 
     change = gauged(0.5)[0] - gauged(-0.5)[0]
     assert len(change) == (1 if holes else 5) and abs(change[0]) > 1e-3
     assert gauged(0)[1] == pytest.approx(change, abs=0.05 * abs(change).max())
+
+
+@pytest.mark.parametrize(
+    "limits", [Limits(stress=1.0), Limits(deflection=1.0), Limits(mean_deflection=1.0)]
+)
+def test_a_density_runs_gain_is_the_slope_of_what_it_is_after(cantilever, limits, monkeypatch):
+    """With weights that stay at 1, that is log J + log of the limited quantity's 8-norm."""
+    monkeypatch.setattr("twoscale.part.starts.aims._MOST", 1.0)
+    demands = Demands(cantilever, PartRequest(0.04, limits=limits, lightest=True))
+    pixels, rng = Pixels(cantilever, 0.05, demands.mirrors), np.random.default_rng(0)
+    density, step = rng.uniform(0.4, 0.9, pixels.shape), 1e-5 * rng.normal(size=pixels.shape)
+
+    def aim(density):
+        moved = pixels.solve(1e-6 + density**3)[:, 0]
+        sizes = work = np.array([moved @ pixels.forces[:, 0]])
+        if limits.stress:
+            free = (pixels.cover(demands.kept) == 0)[pixels.cells]
+            stress = von_mises((pixels.stress @ moved).reshape(-1, 3))
+            sizes = (stress * np.sqrt(density[pixels.cells]))[free]
+        if limits.deflection:
+            kept = pixels.values_at(shapely.get_coordinates(demands.kept))
+            sizes = np.hypot(*(kept @ moved.reshape(-1, 2)).T)
+        return np.log(work[0] * np.linalg.norm(sizes, 8))
+
+    gain = Aims(demands, pixels).gain(density, 3)
+    assert (gain * step).sum() == pytest.approx(
+        (aim(density - step) - aim(density + step)) / 2, 1e-3
+    )

@@ -26,6 +26,8 @@ from twoscale.problem.profile import Profile
 from twoscale.problem.reading import read_scenario
 from twoscale.problem.scaled import Hole, lengths
 
+pytestmark = pytest.mark.usefixtures("no_buckling")
+
 CLAMP = {"line": [[0, 0], [0, 40]], "fix": "xy"}
 PUSH = {"line": [[100, 15], [100, 25]], "force": [0, -100]}
 
@@ -63,7 +65,7 @@ def designed(problem, table):
 def made(scenario, table):
     """The part in millimetres, and its check."""
     problem, request = scenario.problem, part_request(scenario)
-    outcome = make_part(problem, table, designed(problem, table), request)
+    outcome = make_part(problem, designed(problem, table), request)
     outline, check = outcome.outline, check_part(problem, outcome.profile, request)
     part = problem.scale.shape_to_user(outline)
     assert (part.geom_type, check.remarks) == ("Polygon", ())
@@ -148,7 +150,7 @@ def test_which_holes_keep_a_rim(job, part, kept):
         [(20, 20, 3), (70, 20, 3)], (40, 10, 50, 30), [(90, 20, 3)], part=part, loads=loads
     )
     demands = Demands(scenario.problem, part_request(scenario))
-    assert sorted(100 * eye.centre[0] for eye in demands.eyes) == pytest.approx(kept)
+    assert sorted(100 * hole.centre[0] for hole in demands.rimmed) == pytest.approx(kept)
 
 
 @pytest.mark.parametrize("rim", [0.4, 2, 3])
@@ -156,7 +158,7 @@ def test_a_rim_is_grown_only_as_far_as_a_bar_needs(job, rim):
     scenario = job(solid=[{"rim": rim}], part={"min_width": 2})
     kept = Demands(scenario.problem, part_request(scenario)).kept
     across = kept.intersection(shapely.LineString([(0.5, 0), (0.5, 0.2)])).length
-    assert 100 * across == pytest.approx(max(rim, 2.1), abs=0.05)
+    assert 100 * across == pytest.approx(max(rim, 2), abs=0.05)
 
 
 def test_a_part_that_cannot_be_made_has_a_cause_a_place_and_advice_that_works(job, table):
@@ -187,13 +189,12 @@ def test_a_demand_that_every_attempt_misses_is_named_with_its_place(job, table, 
     scenario = job([(50, 20, 3)], part={"symmetry": "none", "min_width": 3})
     opened = scenario.problem.region - shapely.box(0.495, 0.2, 0.505, 0.4)
     monkeypatch.setattr("twoscale.part.starts.offers.Offers.groups", lambda *_: [[lambda: opened]])
-    monkeypatch.setattr("twoscale.part.make.finals", lambda *_: [])
-    monkeypatch.setattr("twoscale.part.make.corrected", lambda *_: opened)
+    monkeypatch.setattr(Demands, "profile", lambda *_: Profile.of_polygon(opened))
     with pytest.raises(
         PartError, match=r"a hole is not closed all round, at \((49|50)[.\d]*, 2[23]"
     ) as miss:
         made(scenario, table)
-    assert miss.value.fault.outline is opened
+    assert miss.value.fault.outline.equals(opened)
 
 
 @pytest.mark.parametrize(
@@ -225,7 +226,7 @@ def test_a_tie_passes_a_thin_web_only_if_there_is_no_other_way(cantilever):
         assert tied.bounds[1] == pytest.approx(lowest, abs=0.03)
 
 
-def test_a_chain_of_eyes_is_braced_into_a_loop(cantilever):
+def test_a_chain_of_holes_is_braced_into_a_loop(cantilever):
     centres = [(0.5, 0.4), (0.7, 0.4)]
     holes = tuple(Hole(shapely.Point(c).buffer(0.02), c, 0.04, "round", True) for c in centres)
     region = cantilever.region - shapely.union_all([hole.area for hole in holes])

@@ -11,9 +11,7 @@ from calculix import Wedges
 from pytest import approx
 
 from twoscale.output.cad.outline import write_part
-from twoscale.part import make
 from twoscale.part.demands import Demands
-from twoscale.part.limits.gauge import Gauge
 from twoscale.part.measures import shortcomings
 from twoscale.part.results import PartRequest
 from twoscale.part.smooth.sketching import sketch_of
@@ -122,13 +120,12 @@ def test_the_cutter_must_reach_all_of_a_pocket(cantilever, pocket, is_sound):
 
 
 @pytest.fixture(scope="module")
-def bracket(floor_table, tmp_path_factory):
+def bracket(floor_table, hurry, tmp_path_factory):
     file = tmp_path_factory.mktemp("bracket") / "bracket.yaml"
     file.write_text(yaml.safe_dump(BRACKET))
     scenario = read_scenario(file)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(make, "_EFFORTS", (make._Effort(np.inf, 1, 1, 8, 2),))
-        patch.setattr("twoscale.part.starts.offers._MOST", 3000)
+        hurry(patch, 2, 4, 12)
         part = make_part(scenario.problem, floor_table, part_request(scenario))
     write_part(part.profile, part.outline, scenario.problem, file.parent, "mm")
     return file, scenario.problem, part
@@ -165,7 +162,7 @@ def test_calculix_confirms_the_pocketed_part(bracket, pockets):
     assert factor == approx(theirs[0], rel=0.05)
 
 
-def test_the_gradients_at_a_step_match_differences_of_new_meshes(cantilever):
+def test_the_gradients_at_a_step_match_differences_of_new_meshes(cantilever, gauge):
     problem = replace(cantilever, floor=0.2, scale=Scale(thickness=0.03, modulus=1e3))
     pocket = shapely.Polygon([(0.2, 0.07), (0.75, 0.2), (0.3, 0.38)]).buffer(0.04)
     demands = Demands(problem, PartRequest(0.03, limits=Limits(mean_deflection=1, buckling=20)))
@@ -173,10 +170,9 @@ def test_the_gradients_at_a_step_match_differences_of_new_meshes(cantilever):
     step = 2e-3 * np.random.default_rng(1).normal(size=(len(sketch.points), 3))
 
     def gauged(share):
-        """Four modes sideways, and the deflection."""
-        moved = sketch.moved(share * step, np.zeros(len(step), bool))
-        strains = Gauge(demands, moved, {}, True).strains
-        return strains.excess[-5:], strains.rates[-5:] @ step.ravel()
+        """Three modes sideways, and the deflection."""
+        rows = [gauge(demands, sketch, step, share, True)[n] for n in (-2, -1)]
+        return np.concatenate(rows, axis=1)
 
     change = gauged(0.5)[0] - gauged(-0.5)[0]
     assert abs(change).min() > 5e-4

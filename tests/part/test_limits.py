@@ -10,7 +10,6 @@ import yaml
 from calculix import Wedges
 
 from twoscale.output.cad.outline import write_part
-from twoscale.part import make
 from twoscale.pipeline.preflight import part_request
 from twoscale.pipeline.stages.part import make_part
 from twoscale.problem.profile import Curves
@@ -54,6 +53,22 @@ SCENARIOS = {
         "limits": {"stress": 20, "places": [{"hole": [102, 20], "deflection": 0.3}]},
         "part": {"min_width": 3},
     },
+    "stub": {
+        "domain": {"shape": {"box": [0, 0, 40, 40]}},
+        "material": METAL | {"thickness": 8},
+        "supports": [{"line": [[0, 0], [0, 40]], "fix": "xy", "joint": "rigid"}],
+        "loads": [{"line": [[40, 14], [40, 26]], "force": [0, -4000]}],
+        "limits": {"stress": 200},
+        "part": {"min_width": 8},
+    },
+    "hanger": {
+        "domain": {"shape": {"box": [0, 0, 100, 40]}},
+        "material": METAL | {"thickness": 4},
+        "supports": [{"line": [[0, 0], [0, 40]], "fix": "xy", "joint": "rigid"}],
+        "loads": [{"line": [[100, 8], [100, 12]], "force": [100, 0]}],
+        "limits": {"stress": 200},
+        "part": {"min_width": 4},
+    },
     "strut": {
         "domain": {"shape": {"box": [0, 0, 300, 40]}},
         "material": METAL | {"thickness": 20},
@@ -67,7 +82,7 @@ SCENARIOS = {
 
 
 @pytest.fixture(scope="module")
-def sized(table, tmp_path_factory):
+def sized(table, hurry, tmp_path_factory):
     """Each scenario with its part, its findings, its bound and its folder; made with few starts."""
     made = {}
 
@@ -78,13 +93,10 @@ def sized(table, tmp_path_factory):
             scenario = read_scenario(folder / "job.yaml")
             problem, request = scenario.problem, part_request(scenario)
             with pytest.MonkeyPatch.context() as patch:
-                patch.setattr(make, "_EFFORTS", (make._Effort(np.inf, 1, 1, 8),))
-                patch.setattr("twoscale.part.starts.offers._MOST", 3000)
-                patch.setattr("twoscale.part.reshaping._MOST_ROUNDS", 2)
-                patch.setattr("twoscale.part.limits.search._REFITS", 1)
+                hurry(patch, 4 if name == "link" else 1, 3, 8)
                 part = make_part(problem, table, request)
             assert part.check.holds(problem, request.limits), part.error
-            assert part.check.volume_fraction > part.bound.volume_fraction
+            assert part.check.volume_fraction > part.bound
             write_part(part.profile, part.outline, problem, folder, "mm")
             found = {one.kind: one for one in findings(problem, part.check.proof, request.limits)}
             made[name] = scenario, part, found, folder
@@ -123,6 +135,21 @@ def test_a_lightly_loaded_tip_with_a_limit_gets_a_stiff_arm_on_bolts_that_turn(s
     )
 
 
+def test_a_stub_is_no_heavier_than_a_beam_of_even_strength(sized):
+    _, part, found, _ = sized("stub")
+    # Such a beam is a parabola of the depth √(6M/(tσ)) at its root, and 12 deep under the load.
+    depth = np.sqrt(6 * 4000 * np.linspace(0, 40, 401) / (8 * 200))
+    assert part.check.volume_fraction < 1.05 * np.maximum(depth, 12).mean() / 40
+    assert found["stress"].usage > 0.97
+
+
+def test_under_a_light_pull_the_part_is_one_straight_bar_of_the_least_width(sized):
+    _, part, *_ = sized("hanger")
+    bar = part.outline & shapely.box(0, 0, 0.9, 1)
+    assert bar.area == pytest.approx(0.9 * 0.04, rel=0.02)
+    assert bar.bounds[1::2] == pytest.approx((0.08, 0.12), abs=0.003)
+
+
 def test_a_strut_is_braced_where_a_straight_bar_would_buckle(sized):
     _, part, found, _ = sized("strut")
     # The stiffest design is a bar 12 wide. Even tapered at its best it gains under a third.
@@ -144,7 +171,7 @@ def test_calculix_confirms_the_exported_part(sized, name):
         found, sliding = {f.kind: f for f in findings(scenario.problem, proof, None)}, found
         assert sliding["buckling_in_plane"].severity > found["buckling_in_plane"].severity
     settings, scale, cases = scenario.settings, scenario.problem.scale, scenario.problem.case_names
-    theirs, fine = {}, Wedges(scenario, folder / "part.dxf", 1, 1, half=True)
+    theirs, fine = {}, Wedges(scenario, folder / "part.dxf", 0.6, 1, half=True)
     static = {
         n: fine.static(folder, cases[n]) for n in {found[k].case for k in ("stress", "deflection")}
     }

@@ -18,7 +18,7 @@ from twoscale.output.cad.outline import write_part
 from twoscale.part.check import check_part
 from twoscale.part.demands import Demands
 from twoscale.part.make import make_part
-from twoscale.part.repairs import without_stubs
+from twoscale.part.reshaping import spare_pieces
 from twoscale.part.results import PartError, PartRequest
 from twoscale.part.starts.offers import Offers
 from twoscale.pipeline.stages import part as stage
@@ -26,6 +26,8 @@ from twoscale.problem.profile import Profile
 from twoscale.problem.reading import read_scenario
 from twoscale.proof.plate.meshing import mesh_outline
 from twoscale.proof.plate.plane import Solid
+
+pytestmark = pytest.mark.usefixtures("no_buckling")
 
 ROOT = Path(__file__).parents[2]
 
@@ -75,7 +77,7 @@ def assert_sound(scenario, table, width, folder, dxf_area):
     problem, scale = scenario.problem, scenario.problem.scale
     design, compliance = design_for(problem, table)
     request = PartRequest(width)
-    part = stage.prove_part(problem, request, make_part(problem, table, design, request).profile)
+    part = stage.prove_part(problem, request, make_part(problem, design, request).profile)
     write_part(part.profile, part.outline, problem, folder, "mm")
 
     area = dxf_area(folder / "part.dxf")
@@ -144,49 +146,39 @@ def test_random_scenarios(seed, random_scenario, write_scenario, table, tmp_path
 def test_a_request_that_cannot_be_met_says_why(cantilever, table, request_, cause):
     problem = replace(cantilever, volume_fraction=0.2)
     with pytest.raises(PartError, match=cause):
-        make_part(problem, table, design_for(problem, table)[0], request_)
+        make_part(problem, design_for(problem, table)[0], request_)
 
 
-def test_a_breakdown_is_reported_as_a_part_that_cannot_be_made(cantilever, table, monkeypatch):
-    monkeypatch.setattr("twoscale.part.starts.offers.penalised", lambda *_: cantilever.region)
+def test_a_breakdown_is_reported_as_a_part_that_cannot_be_made(
+    cantilever, table, monkeypatch, caplog
+):
+    caplog.set_level("INFO", "twoscale")
+    holed = cantilever.region - shapely.Point(0.5, 0.25).buffer(0.1)
+    monkeypatch.setattr("twoscale.part.starts.offers.penalised", lambda *_: holed)
 
     def fail(*_):
         raise shapely.errors.GEOSException("side location conflict")
 
     monkeypatch.setattr("twoscale.proof.plate.triangulation.Delaunay", fail)
     with pytest.raises(PartError, match="side location conflict"):
-        make_part(cantilever, table, design_for(cantilever, table)[0], PartRequest(0.02))
+        make_part(cantilever, design_for(cantilever, table)[0], PartRequest(0.02))
+    assert "layout 1 broke down: side location conflict" in caplog.messages
     with pytest.raises(PartError, match="could not be solved"):
         check_part(cantilever, Profile.of_polygon(cantilever.region), PartRequest(0.02))
-
-
-def test_an_outline_that_cannot_be_drawn_in_arcs_is_delivered_as_a_polygon(
-    cantilever, table, hasty, monkeypatch
-):
-    def fail(*_):
-        raise shapely.errors.GEOSException("side location conflict")
-
-    groups = Offers.groups
-    monkeypatch.setattr(Offers, "groups", lambda *given: groups(*given)[:1])
-    monkeypatch.setattr("twoscale.part.drafting.sketch_of", fail)
-    request = PartRequest(0.04)
-    check = stage.make_part(cantilever, table, request).check
-    assert (check.remarks, check.symmetry) == ((), "y")
-    assert "so this one has many" in check.warnings[0]
 
 
 def test_the_last_start_is_a_skeleton_that_grows_into_a_part(cantilever, table, hasty, monkeypatch):
     groups = Offers.groups
     monkeypatch.setattr(Offers, "groups", lambda *given: [groups(*given)[1][-1:]])
     problem, request = replace(cantilever, volume_fraction=0.1), PartRequest(0.04)
-    check = check_part(problem, make_part(problem, table, None, request).profile, request)
+    check = check_part(problem, make_part(problem, None, request).profile, request)
     assert (check.remarks, check.symmetry) == ((), "y")
     # An even beam has 4F²L³/(E·h³). Beside the load's pad, the volume allows h = 0.046.
     assert check.compliance < 4 * 0.125**2 / (8 / 3 * 0.046**3)
 
 
 def test_the_users_spacing_is_kept(bar, table, hasty):
-    part = make_part(bar, table, design_for(bar, table)[0], PartRequest(0.02, spacing=0.125))
+    part = make_part(bar, design_for(bar, table)[0], PartRequest(0.02, spacing=0.125))
     bars = shapely.get_parts(part.outline & shapely.LineString([(0.5, 0), (0.5, 0.5)]))
     assert len(bars) in (4, 5)
 
@@ -198,16 +190,30 @@ def test_a_piece_that_hangs_by_a_corner_carries_no_load(cantilever):
     assert hinged.compliance > 1e4 * whole.compliance
 
 
-def test_stubs_are_cut_off_but_bars_that_lead_somewhere_stay(cantilever):
+def test_stubs_are_idle_but_bars_that_lead_somewhere_are_not(cantilever):
     window, bar = shapely.box(0.1, 0.1, 0.7, 0.4), shapely.box(0.4, 0.1, 0.412, 0.4)
     # Both sides of the bar to the solid island face the same void.
     island, leash = shapely.box(0.55, 0.2, 0.6, 0.25), shapely.box(0.57, 0.1, 0.582, 0.2)
     clean = (cantilever.region - window) | bar | island | leash
-    stubs = shapely.box(0.2, 0.1, 0.212, 0.2) | shapely.box(0.35, 0.3, 0.4, 0.312)
+    stubs = shapely.box(0.2, 0.1, 0.212, 0.2) | shapely.box(0.1, 0.3, 0.15, 0.312)
     demands = Demands(replace(cantilever, solid=island), PartRequest(0.01))
-    trimmed = without_stubs(demands, clean | stubs)
-    assert clean.buffer(0.004).covers(trimmed)
-    assert trimmed.covers(clean.buffer(-0.003))
+    pieces, shares = spare_pieces(demands, clean | stubs)
+    idle = shapely.union_all(pieces[shares < 0.25])
+    assert idle.covers(stubs - clean.buffer(0.02))
+    assert not idle.intersects(island) and not idle.intersects(shapely.Point(0.406, 0.12))
+
+
+def test_a_window_is_opened_where_a_beam_bears_nothing(build_problem):
+    """In pure bending the energy goes with y², and its median is at a quarter of the depth."""
+    ends = [
+        ([(x, y), (x, y + 0.1)], (s * (2 * x - 1), 0))
+        for x in (0, 1)
+        for y, s in ((0, 1), (0.3, -1))
+    ]
+    problem = build_problem((0, 0, 1, 0.4), [], ends)
+    pieces, _ = spare_pieces(Demands(problem, PartRequest(0.02)), problem.region)
+    across = shapely.union_all(pieces) & shapely.LineString([(0.5, 0), (0.5, 0.4)])
+    assert across.bounds[1::2] == pytest.approx((0.15, 0.25), abs=0.025)
 
 
 def test_the_check_solves_a_bar_exactly(bar):

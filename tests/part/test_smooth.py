@@ -1,27 +1,39 @@
 """Lines and arcs: fitted, moved, polished and traced."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 import shapely
 from pytest import approx
+from scipy.sparse.linalg import aslinearoperator
 
 from twoscale.part.demands import Demands
+from twoscale.part.goals import objective
 from twoscale.part.measures import shortcomings
 from twoscale.part.results import PartRequest
 from twoscale.part.smooth.bounds import Rules, all_bounds
-from twoscale.part.smooth.polishing import polished
+from twoscale.part.smooth.optimiser import CHEAP, Trial, optimised, settled
+from twoscale.part.smooth.response import Limit, Response
 from twoscale.part.smooth.samples import Samples
 from twoscale.part.smooth.sketching import sketch_of
 from twoscale.part.smooth.tracing import traced
 from twoscale.problem.drawing.curves import circle_points
 from twoscale.problem.profile import Profile, radii
 from twoscale.problem.scaled import Arc
+from twoscale.proof.findings import Limits
 
 
 def rounded(corners, radius):
     return shapely.Polygon(corners).buffer(-radius).buffer(radius, quad_segs=32)
+
+
+def polished(rules, sketch, steps):
+    goal = partial(objective, rules.demands)
+    trial = optimised(Trial(rules, goal, sketch), steps, CHEAP, 0.005)[0]
+    trial = settled(rules, goal, trial.sketch)
+    return trial.sketch, trial.response.value
 
 
 @pytest.fixture
@@ -103,6 +115,30 @@ def test_a_waisted_bar_is_polished_to_the_even_one(build_problem):
     # F²L/(EA), with E = 8/3.
     assert compliance == approx(0.2 * 3 / 8, rel=2e-3)
     assert not shortcomings(demands, sketch.shape(demands.chord_error))
+
+
+def test_any_objective_and_any_limit_are_taken_as_a_value_and_its_gradient(cantilever):
+    """The least area with a given second moment about the middle: flanges along the edges."""
+    demands = Demands(cantilever, PartRequest(0.02, symmetry="y", lightest=True, limits=Limits()))
+
+    def moment_of(shape):
+        ends = np.linspace(0, 0.25, 2001)
+        strips = shapely.box(0, ends[:-1], 1, ends[1:])
+        return shapely.area(shapely.intersection(strips, shape)) @ (0.25 - ends[1:] + 6.25e-5) ** 2
+
+    def goal(sketch, shape, samples, _):
+        moment = moment_of(shape)
+        rates = -(samples.length * (0.25 - samples.points.imag) ** 2) @ samples.motion / moment
+        excess, nowhere = np.log([0.004 / moment]), -np.ones((1, 2))
+        limit = Limit("moment", excess, aslinearoperator(rates[None]), nowhere, np.zeros(1))
+        return Response(shape.area, np.ones(len(samples.points)), [limit])
+
+    rules, shape = Rules(demands, False), cantilever.region - shapely.box(-1, 0.17, 0.9, 0.33)
+    trial = optimised(Trial(rules, goal, sketch_of(demands, shape, 0.03)), 30, CHEAP, 0.01)[0]
+    trial = settled(rules, goal, trial.sketch)
+    flange = (trial.shape & shapely.LineString([(0.5, 0), (0.5, 0.25)])).length
+    assert moment_of(trial.shape) == approx(0.004, rel=0.01)
+    assert (0.25**3 - (0.25 - flange) ** 3) / 3 == approx(0.004, rel=0.03)
 
 
 def test_polishing_mends_a_thin_bar_and_a_bare_solid_region(cantilever):

@@ -13,13 +13,14 @@ from twoscale.problem.reading import read_scenario
 from twoscale.proof.findings import Limits, holds
 from twoscale.proof.plate.prove import prove
 from twoscale.proof.results import Brief
+from twoscale.yardstick.volume_bound import least_volume
 
 YOUNG = 8 / 3
 
 
 def test_a_bar_needs_the_section_that_its_limits_ask_for(bar):
     def bound(**limits):
-        return volume_bound(bar, Limits(**limits)).volume_fraction
+        return least_volume(bar, Limits(**limits))
 
     assert bound(deflection=1 / YOUNG / 0.3) == pytest.approx(0.3, rel=1e-4)
     # The support's zones can reach 0.05 into the bar, and two rows of triangles touch a zone.
@@ -28,7 +29,7 @@ def test_a_bar_needs_the_section_that_its_limits_ask_for(bar):
     assert bound(stress=0.9) == bound(deflection=0.99 / YOUNG) == np.inf
     with pytest.raises(PartError, match=r"less than 60.0% .* volume_fraction is 50.0%"):
         request = PartRequest(0.002, limits=Limits(deflection=1 / YOUNG / 0.6))
-        check_bound(bar, request, volume_bound(bar, request.limits))
+        check_bound(bar, request, volume_bound(bar, request))
 
 
 def test_the_bound_leaves_out_what_the_proof_does(build_problem):
@@ -37,7 +38,7 @@ def test_the_bound_leaves_out_what_the_proof_does(build_problem):
     problem = build_problem((0, 0, 1, 0.5), supports, [([(1, 0), (1, 0.5)], (1, 0))])
     proof = prove(problem, Profile.of_polygon(problem.region), Brief(plate=False, judged=False))
     assert holds(problem, proof, limits := Limits(stress=8.0))
-    assert 0.1 < volume_bound(problem, limits).volume_fraction < 0.3
+    assert 0.1 < least_volume(problem, limits) < 0.3
 
 
 def test_the_bound_lets_a_bolt_turn(write_scenario):
@@ -55,9 +56,7 @@ def test_the_bound_lets_a_bolt_turn(write_scenario):
         }
         problem = read_scenario(write_scenario(settings)).problem
         return [
-            volume_bound(
-                problem, Limits(deflection=most / problem.scale.displacement)
-            ).volume_fraction
+            least_volume(problem, Limits(deflection=most / problem.scale.displacement))
             for most in (0.22, 0.26)
         ]
 
@@ -68,20 +67,20 @@ def test_the_bound_lets_a_bolt_turn(write_scenario):
 def test_the_case_that_governs_sets_the_bound(bar):
     pushed = replace(bar.loads[0], tractions=-2 * bar.loads[0].tractions, case=1)
     both = replace(bar, loads=(*bar.loads, pushed), case_names=("a", "b"), case_weights=(1.0, 1.0))
-    bound = volume_bound(both, Limits(deflection=1 / YOUNG / 0.3))
-    assert 0.595 < bound.volume_fraction <= 0.6 + 1e-6
-    assert 0.8 * 0.91 < volume_bound(both, Limits(stress=1 / 0.4)).volume_fraction <= 0.8
+    bound = least_volume(both, Limits(deflection=1 / YOUNG / 0.3))
+    assert 0.595 < bound <= 0.6 + 1e-6
+    assert 0.8 * 0.91 < least_volume(both, Limits(stress=1 / 0.4)) <= 0.8
 
 
 def test_the_bound_on_the_ribs_counts_the_floor(bar):
-    bound = volume_bound(replace(bar, floor=0.2), Limits(deflection=3 / 8 / 0.6))
-    assert bound.volume_fraction == pytest.approx(0.5, rel=1e-3)
+    bound = least_volume(replace(bar, floor=0.2), Limits(deflection=3 / 8 / 0.6))
+    assert bound == pytest.approx(0.5, rel=1e-3)
 
 
 def test_the_bound_counts_what_is_kept(bar):
     """A solid fifth of the length, in series with the section that the rest needs."""
     kept, limits = replace(bar, solid=shapely.box(0.8, 0, 1, 0.5)), Limits(deflection=1.0)
     needed = 0.2 + 0.8 * 0.8 / (YOUNG - 0.2)
-    assert 0.98 * needed < volume_bound(kept, limits).volume_fraction <= 1.001 * needed
-    assert volume_bound(kept, Limits(buckling=2.0)).volume_fraction == pytest.approx(0.2)
-    assert volume_bound(replace(bar, solid=bar.region), limits).volume_fraction == 1
+    assert 0.98 * needed < least_volume(kept, limits) <= 1.001 * needed
+    assert least_volume(kept, Limits(buckling=2.0)) == pytest.approx(0.2)
+    assert least_volume(replace(bar, solid=bar.region), limits) == 1

@@ -15,15 +15,12 @@ _CHANGE, _MOST_SWEEPS = 1e-8, 2000
 _MOST_CELLS, _MOST_STEPS = 2000, 3
 
 
-def converged_sweeps(
-    problem: Problem, table: CellTable, steps: Sequence[Step]
-) -> tuple[ConvergedSweeps, ...]:
-    """For an even choice of the steps that are coarse enough."""
-    coarse = [step for step in steps if len(step.area) <= _MOST_CELLS]
-    return tuple(_converged(problem, table, step) for step in evenly_chosen(coarse, _MOST_STEPS))
+def swept_steps(steps: Sequence[Step]) -> Sequence[Step]:
+    """An even choice of those that are coarse enough."""
+    return evenly_chosen([step for step in steps if len(step.area) <= _MOST_CELLS], _MOST_STEPS)
 
 
-def _converged(problem: Problem, table: CellTable, step: Step) -> ConvergedSweeps:
+def converged_sweeps(problem: Problem, table: CellTable, step: Step) -> ConvergedSweeps:
     mesh = Elasticity(problem, step.design.tree)
     stress = mesh.free.mean(mesh.solve(design_stiffness(table, step.design)).stress)[0]
     record = SweepRecord(mesh)

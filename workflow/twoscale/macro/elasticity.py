@@ -8,7 +8,7 @@ import numpy as np
 from twoscale.macro import element
 from twoscale.macro.assembly import plan_assembly
 from twoscale.macro.boundary import CUT_SPRING, force_vectors, spring_matrices
-from twoscale.macro.coverage import Coverage
+from twoscale.macro.coverage import Coverage, Samples
 from twoscale.macro.quadtree import Quadtree
 from twoscale.macro.rigid import anchors, free_motions
 from twoscale.macro.solver import Cholesky
@@ -87,6 +87,17 @@ class Elasticity:
         cases = len(displacement)
         work = (self._nodal_forces[:cases] * displacement[:, self._loaded]).sum(axis=(1, 2, 3))
         return State(stiffness, displacement, strain, work)
+
+    def reload(self, case: int, at: Samples, forces: Floats) -> None:
+        """Give a case these forces (points, 2) instead, in cells that its loads cross."""
+        nodal = np.zeros_like(self._nodal_forces[case])
+        own = element.shapes(at.local)[..., None] * forces[:, None]
+        np.add.at(nodal, np.searchsorted(self._loaded, at.cell), own)
+        # What would drive a free rigid motion is taken up where the solution stops that motion.
+        nodal -= self._drift[self._loaded] @ np.tensordot(self._loose[:, self._loaded], nodal, 3)
+        self._nodal_forces[case] = nodal
+        spread = self._spread[self.space.hanging[self._loaded]]
+        self._forces[case] = np.einsum("ci,cij->cj", nodal.reshape(-1, 18), spread)
 
     def solve_solid(self) -> State:
         return self.solve(np.tile(isotropic(self.problem.lame), (len(self.tree), 1, 1)))

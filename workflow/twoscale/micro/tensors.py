@@ -65,19 +65,19 @@ def contract(first: Floats, second: Floats) -> Floats:
 
 
 # From a Voigt stress to its trace and its two deviators, in an orthonormal basis.
-_ORTHONORMAL = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) / np.sqrt(2)
+ORTHONORMAL = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) / np.sqrt(2)
 # σ_vM² = σ · VON_MISES σ, from the in-plane stresses.
 VON_MISES = np.array([[1, -0.5, 0], [-0.5, 1, 0], [0, 0, 3]])
 
 
 def orthonormal_moments(moments: Floats) -> Floats:
     """Σ σ⊗σ (n, 3, 3), from Voigt form into the orthonormal basis."""
-    return _transformed(moments, _ORTHONORMAL)
+    return _transformed(moments, ORTHONORMAL)
 
 
 def voigt_layers(layers: Floats) -> Floats:
     """A laminate's T (n, 3, 3), from the orthonormal basis into Voigt form."""
-    return _transformed(layers, np.linalg.inv(_ORTHONORMAL))
+    return _transformed(layers, np.linalg.inv(ORTHONORMAL))
 
 
 def _transformed(tensors: Floats, change: Floats) -> Floats:

@@ -64,7 +64,7 @@ def _optimise_sheet(elasticity: Elasticity, stress: Floats) -> State:
             return np.clip((thickness - floor) / (1 - floor), LEAST_THICKNESS, 1)
 
         multiplier = multiplier_for_volume(elasticity, density, energy.mean())
-        thickness = floor + (1 - floor) * density(multiplier)
+        thickness = elasticity.problem.bulk(density(multiplier))
         return Layout(thickness[:, None, None] * solid, density(multiplier), multiplier)
 
     return alternate(elasticity, fit, fit(stress, None), tolerance=3e-5, limit=30).state

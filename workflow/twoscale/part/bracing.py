@@ -1,4 +1,4 @@
-"""Eyes that hang on a single thin bar, and the second bar that each of them gets.
+"""Holes that hang on a single thin bar, and the second bar that each of them gets.
 
 No load case asks for it, but a screw is tightened and a part is handled.
 """
@@ -12,28 +12,28 @@ from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
 from twoscale.part.narrows import stretches
-from twoscale.part.repairs import repair
+from twoscale.part.repairs import repaired
 from twoscale.problem.scaled import Floats, Hole, areas_only, rings_of
 
-# In least widths. One bar of this width holds an eye as well as it needs.
+# In least widths. One bar of this width holds a hole as well as it needs.
 STOUT = 2.0
 
 
 @dataclass(frozen=True)
 class Stalk:
-    """A thin `bar` that alone joins a `head`, with its `eyes`, to the `rest` of the part.
+    """A thin `bar` that alone joins a `head`, with its `holes`, to the `rest` of the part.
     The `chords` (n, 2 ends, 2) cross it."""
 
     bar: BaseGeometry
     chords: Floats
     head: BaseGeometry
     rest: BaseGeometry
-    eyes: list[Hole]
+    holes: list[Hole]
 
 
 def stalks(demands: Demands, shape: BaseGeometry, thinner_than: float = STOUT) -> list[Stalk]:
-    """The smallest heads come first. A floor holds every eye."""
-    if not demands.eyes or demands.problem.floor:
+    """The smallest heads come first. A floor holds every hole."""
+    if not demands.rimmed or not demands.one_piece:
         return []
     found = []
     chords = demands.necks(shape, thinner_than * demands.width)
@@ -48,15 +48,15 @@ def stalks(demands: Demands, shape: BaseGeometry, thinner_than: float = STOUT) -
         rest, *heads = pieces[np.argsort(-shapely.area(pieces))] if len(pieces) else [None]
         own = chords[shapely.contains_xy(band, *chords.mean(axis=1).T)]
         for head in heads:
-            if eyes := [hole for hole in demands.eyes if shapely.dwithin(head, hole.area, 1e-9)]:
-                found.append(Stalk(band.intersection(shape), own, head, rest, eyes))
+            if holes := [hole for hole in demands.rimmed if shapely.dwithin(head, hole.area, 1e-9)]:
+                found.append(Stalk(band.intersection(shape), own, head, rest, holes))
     return sorted(found, key=lambda stalk: stalk.head.area)
 
 
 def braced(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
     """A rough outline with a second bar beside each stalk, where there is a way for one."""
     tried = shapely.Polygon()
-    for _ in range(2 * len(demands.eyes)):
+    for _ in range(2 * len(demands.rimmed)):
         hanging: list[Stalk] = []
         for stalk in _in_half(demands, stalks(demands, shape)):
             # The bar for the end of a chain may serve all its links.
@@ -66,7 +66,7 @@ def braced(demands: Demands, shape: BaseGeometry) -> BaseGeometry:
         if not hanging:
             break
         if bars := [bar for stalk in hanging if (bar := _second_bar(demands, stalk))]:
-            shape = repair(
+            shape = repaired(
                 demands, shape.union(demands.mirrors.with_images(shapely.union_all(bars)))
             )
         tried = shapely.union_all([tried, *(s.bar.buffer(0.1 * demands.width) for s in hanging)])

@@ -54,9 +54,9 @@ def check_part(problem: Problem, profile: Profile, request: PartRequest) -> Part
 
 
 def _about_stalks(demands: Demands, outline: BaseGeometry) -> list[str]:
-    eyes = [eye.text(demands.problem.scale) for s in stalks(demands, outline) for eye in s.eyes]
+    holes = [hole.text(demands.problem.scale) for s in stalks(demands, outline) for hole in s.holes]
     warning = (
-        f"A single bar under {STOUT:g} times min_width holds {some(list(dict.fromkeys(eyes)))}: "
+        f"A single bar under {STOUT:g} times min_width holds {some(list(dict.fromkeys(holes)))}: "
         "the volume or the domain left no room for a second."
     )
-    return [warning] if eyes else []
+    return [warning] if holes else []

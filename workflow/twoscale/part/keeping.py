@@ -55,7 +55,6 @@ class Keeping:
 
 def with_kept(problem: Problem, request: PartRequest) -> Problem:
     """The problem whose solid regions are all that its part must keep."""
-    kept = Mirrors.about(problem.region, request.symmetry).with_images(
-        Keeping(problem, request).kept
-    )
+    mirrors = Mirrors.about(problem.region, request.symmetry)
+    kept = mirrors.with_images(Keeping(problem, request).kept)
     return replace(problem, solid=areas_only(kept & problem.region))

@@ -50,7 +50,7 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
     wanted = shapely.intersects(shapely.get_parts(problem.region), body).sum()
     grown = shape.buffer(slack)
     is_held = not problem.supports or problem.floor or grown.intersects(demands.held)
-    eyes = shapely.MultiLineString([hole.area.exterior for hole in demands.eyes])
+    rims = shapely.MultiLineString([hole.area.exterior for hole in demands.rimmed])
     necks = thinnest_places(shape, demands.necks(shape, demands.width), demands.width)
     radii = hole_radii(demands, made_holes(demands, shape), demands.hole / 2)
     places = {
@@ -62,7 +62,7 @@ def shortcomings(demands: Demands, shape: BaseGeometry) -> dict[str, BaseGeometr
         "a place with a limit has no material": demands.watched.difference(grown),
         "the part touches no support": None if is_held else demands.held,
         "a solid region is not solid": problem.solid.difference(grown),
-        "a hole is not closed all round": eyes.difference(grown),
+        "a hole is not closed all round": rims.difference(grown),
         "the part is not symmetric": demands.mirrors.mismatch(shape, slack),
         "a bar is thinner than min_width": shapely.multipoints(necks.mean(axis=1)),
         "a hole is smaller than min_hole": shapely.multipoints(

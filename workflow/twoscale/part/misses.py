@@ -4,7 +4,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
-from twoscale.part.measures import shortcomings
+from twoscale.part.measures import VOLUME_TOLERANCE, shortcomings
 from twoscale.part.results import PartError
 from twoscale.problem.errors import some
 
@@ -32,6 +32,6 @@ def nearest_miss(demands: Demands, shapes: list[BaseGeometry]) -> PartError:
     elif place.is_empty:
         place = demands.problem.region.difference(shape)
         remedy = "Lower volume_fraction: the rest of the domain is too narrow or too far to fill"
-    elif shape.area > 1.005 * volume:
+    elif shape.area > (1 + VOLUME_TOLERANCE) * volume:
         remedy = demands.volume_advice(shape.area)
     return PartError("; ".join(causes), remedy, place, shape)

@@ -5,15 +5,17 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.problem.scaled import Floats, lengths, rings_of
+from twoscale.problem.scaled import TINY, Floats, lengths, rings_of
 
 # In widths along the outline. So the tip of a corner above 33° is not thin, but a blade is.
-_FAR_ALONG = 3.5
+FAR_ALONG = 3.5
 # The outline is followed to this share of the width.
 ACCURACY = 2e-3
 
 
-def narrows(shape: BaseGeometry, width: float, least: float | None = None) -> Floats:
+def narrows(
+    shape: BaseGeometry, width: float, least: float | None = None, far: float = FAR_ALONG
+) -> Floats:
     """Chords (n, 2 ends, 2) through the shape that are shorter than `width`.
 
     They stand at most a quarter of it apart. `least` scales what counts as far for short chords.
@@ -25,12 +27,12 @@ def narrows(shape: BaseGeometry, width: float, least: float | None = None) -> Fl
     rings = shapely.segmentize(rings, width / 4)
     corners, ring = shapely.get_coordinates(rings, return_index=True)
     start, step = corners[:-1][np.diff(ring) == 0], np.diff(corners, axis=0)[np.diff(ring) == 0]
-    ring, size = ring[1:][np.diff(ring) == 0], np.hypot(*step.T) + 1e-300
+    ring, size = ring[1:][np.diff(ring) == 0], np.hypot(*step.T) + TINY
     along, around = np.cumsum(size) - size, shapely.length(rings)[ring]
 
     pairs = cKDTree(start).query_pairs(1.25 * width, output_type="ndarray")
     # Most pairs are mere neighbours along the outline.
-    near = abs(np.diff(along[pairs]))[:, 0] < _FAR_ALONG * least - width / 4
+    near = abs(np.diff(along[pairs]))[:, 0] < far * least - width / 4
     pairs = pairs[~near | (np.diff(ring[pairs])[:, 0] != 0)]
     point, side = np.concatenate([pairs, pairs[:, ::-1]]).T
     offset = start[point] - start[side]
@@ -38,9 +40,9 @@ def narrows(shape: BaseGeometry, width: float, least: float | None = None) -> Fl
     chord = offset - share[:, None] * step[side]
     span = np.hypot(*chord.T)
     apart = abs(along[side] + share * size[side] - along[point])
-    far = np.minimum(apart, around[point] - apart) > _FAR_ALONG * np.maximum(span, least)
+    is_far = np.minimum(apart, around[point] - apart) > far * np.maximum(span, least)
     inward = step[side, 0] * chord[:, 1] - step[side, 1] * chord[:, 0] >= 0.1 * span * size[side]
-    found = np.flatnonzero((span < width) & (far | (ring[point] != ring[side])) & inward)
+    found = np.flatnonzero((span < width) & (is_far | (ring[point] != ring[side])) & inward)
     found = found[np.argsort(span[found], kind="stable")]
     found = found[np.unique(point[found], return_index=True)[1]]
     chords = np.stack([start[point[found]], start[point[found]] - chord[found]], axis=1)

@@ -42,15 +42,6 @@ class PartFault:
 
 
 @dataclass(frozen=True)
-class VolumeBound:
-    """The `volume_fraction` that no design gets under, which is infinite if none meets the limits.
-    `weights` are the cases' own."""
-
-    volume_fraction: float
-    weights: tuple[float, ...] = ()
-
-
-@dataclass(frozen=True)
 class PartRequest:
     """The least bar width and hole size, and the bars' spacing; None derives them.
 
@@ -125,7 +116,7 @@ class PartOutcome:
     """An outline and then its check, or the reason why there is none, and where.
 
     The `outline` is the polygon of the `profile`. `notes` say what the making had to give up.
-    Limits come with their `bound`. `dxf` is the file that was proved.
+    Limits come with the `bound` on its volume fraction. `dxf` is the file that was proved.
     """
 
     outline: BaseGeometry | None = None
@@ -134,5 +125,5 @@ class PartOutcome:
     fault: PartFault = PartFault()
     profile: Profile | None = None
     notes: tuple[str, ...] = ()
-    bound: VolumeBound | None = None
+    bound: float | None = None
     dxf: str = ""

@@ -165,9 +165,9 @@ def _holes(problem: Problem, demands: "Demands | None") -> Iterator[str]:
     def fate(hole: Hole) -> str:
         if demands is None:
             return ""
-        if any(hole is used for used in demands.used):
-            return ", held or loaded"
-        return ", keeps a rim" if any(hole is eye for eye in demands.eyes) else ", may be lost"
+        if any(hole is idle for idle in demands.idle):
+            return ", keeps a rim"
+        return ", held or loaded" if any(hole is one for one in demands.rimmed) else ", may be lost"
 
     for number, hole in enumerate(problem.holes[:_MOST_HOLES_LISTED], 1):
         yield f"H{number}: {hole.text(problem.scale)}{fate(hole)}"

@@ -6,11 +6,12 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from twoscale.pipeline.code_hash import code_hash
-from twoscale.pipeline.progress import NEWS_FOLDER, reporting
+from twoscale.pipeline.progress import NEWS_FOLDER, hearing, reporting
 from twoscale.pipeline.terminal import say
 
 
@@ -37,6 +38,7 @@ def job(snakemake: Any, doing: str) -> Iterator[dict[str, Any]]:
                 open(log, "w", encoding="utf-8") as file,
                 redirect_stdout(file),
                 redirect_stderr(file),
+                hearing(partial(print, file=file, flush=True)),
             ):
                 yield snakemake.params.given
         except Exception as error:

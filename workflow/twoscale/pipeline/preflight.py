@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from twoscale.macro.grading import starting_mesh
-from twoscale.part.keeping import with_kept
 from twoscale.part.results import PartError, PartRequest
 from twoscale.problem.description import described
 from twoscale.problem.errors import ScenarioError
@@ -134,8 +133,7 @@ def possible_demands(scenario: Scenario, request: PartRequest) -> "Demands":
         from twoscale.part.limits.whole_plate import WholePlate
 
         WholePlate(demands).check(scenario.units)
-        if not request.lightest:
-            bound = volume_bound(with_kept(scenario.problem, request), request.limits)
+        if not request.lightest and (bound := volume_bound(scenario.problem, request)):
             check_bound(scenario.problem, request, bound)
     return demands
 

@@ -4,18 +4,15 @@ If the loads are even, the mirror line cannot move across itself; if they are od
 itself. So a support on that line takes the place of the other half.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from twoscale.problem.mirrors import Mirrors
-from twoscale.problem.scaled import Floats, Problem, Support, lengths, segments_of
-
-_SAME = 1e-8
-# Lines are compared by their integrals of these plane waves, however they are cut into segments.
-_WAVES = 1.5 ** np.arange(16)[:, None] * np.cos(np.arange(1, 17)[:, None] * 2.4 - [0, np.pi / 2])
+from twoscale.problem.scaled import Floats, Problem, Support, segments_of
+from twoscale.problem.symmetry import EXACT, parity
 
 
 class MirrorLine(Support):
@@ -41,57 +38,28 @@ class Half:
 def halved(problem: Problem, axes: Iterable[int] = (0, 1)) -> Half:
     """In each of these coordinates in which all load cases are even, or all odd."""
     middle = Mirrors.about(problem.region, "").middle
-    parities = {axis: sign for axis in axes if (sign := _parity(problem, axis, middle[axis]))}
+    acting = np.concatenate([item.segments for item in problem.loads + problem.supports])
+    # What acts on the mirror line itself belongs to neither half.
+    is_on = abs(acting - middle).max(axis=1) < EXACT
+    clear = [axis for axis in axes if not is_on[:, axis].any()]
+    parities = {axis: sign for axis in clear if (sign := parity(problem, axis))}
     for axis, sign in parities.items():
         problem = _below(problem, Mirrors(middle, (axis,)), sign)
-    parity = parities.get(0, 1.0), parities.get(1, 1.0)
-    return Half(problem, Mirrors(middle, tuple(parities)), parity)
+    signs = parities.get(0, 1.0), parities.get(1, 1.0)
+    return Half(problem, Mirrors(middle, tuple(parities)), signs)
 
 
-def _parity(problem: Problem, axis: int, middle: float) -> float:
-    """0 if the problem has no mirror image."""
-    flip = np.where(np.arange(2) == axis, -1.0, 1.0)
-
-    def is_image(lines: Sequence[tuple[Floats, np.ndarray]], factor: Floats | float = 1.0) -> bool:
-        own = sum(_waves(ends - middle * (flip < 0), values) for ends, values in lines)
-        other = sum(_waves((ends - middle * (flip < 0)) * flip, values) for ends, values in lines)
-        return bool(np.max(abs(own - factor * other)) <= _SAME * np.max(np.abs(own)))
-
-    acting = np.concatenate([item.segments for item in problem.loads + problem.supports])
-    if (abs(acting[..., axis] - middle) < _SAME).all(axis=1).any():
-        return 0.0
-    shapes = [shape for shape in (problem.region, problem.solid) if not shape.is_empty]
-    groups = [[(segments_of(shape.boundary), np.ones(1))] for shape in shapes]
-    for kind in {(s.pinned, s.bears) for s in problem.supports}:
-        alike = [s for s in problem.supports if (s.pinned, s.bears) == kind]
-        groups.append([(s.segments, np.array(s.fix)) for s in alike])
-    if not all(map(is_image, groups)):
-        return 0.0
-    cases = [
-        [(load.segments, load.tractions) for load in problem.loads if load.case == case]
-        for case in range(len(problem.case_names))
-    ]
-    return next((s for s in (1.0, -1.0) if all(is_image(case, s * flip) for case in cases)), 0.0)
-
-
-def _waves(segments: Floats, values: Floats) -> np.ndarray:
-    """∫ value · exp(i k·x) along the segments, as (waves, components)."""
-    start, end = np.moveaxis(segments @ _WAVES.T, 1, 0)
-    means = np.exp(0.5j * (start + end)) * np.sinc((end - start) / (2 * np.pi))
-    return means.T @ (lengths(segments)[:, None] * values)
-
-
-def _below(problem: Problem, mirror: Mirrors, parity: float) -> Problem:
+def _below(problem: Problem, mirror: Mirrors, sign: float) -> Problem:
     (axis,) = mirror.axes
     middle, region = mirror.middle[axis], mirror.half(problem.region)
-    held = np.arange(2) == (axis if parity > 0 else 1 - axis)
+    held = np.arange(2) == (axis if sign > 0 else 1 - axis)
 
     def cut(segments: Floats) -> tuple[Floats, np.ndarray]:
         """What lies below the line, and which segments that is of."""
         height = segments[..., axis] - middle
-        kept = np.flatnonzero(height.min(axis=1) < -_SAME)
+        kept = np.flatnonzero(height.min(axis=1) < -EXACT)
         ends, height = segments[kept], height[kept, :, None]
-        share = height.clip(0) / (height.clip(0) - height[:, ::-1].clip(max=-_SAME))
+        share = height.clip(0) / (height.clip(0) - height[:, ::-1].clip(max=-EXACT))
         return ends + share * (ends[:, ::-1] - ends), kept
 
     loads, supports = [], []
@@ -102,12 +70,12 @@ def _below(problem: Problem, mirror: Mirrors, parity: float) -> Problem:
         )
     for support in problem.supports:
         # A pin across the line has no mean motion in the direction that the line holds.
-        is_across = support.pinned and support.segments[..., axis].max() > middle + _SAME
+        is_across = support.pinned and support.segments[..., axis].max() > middle + EXACT
         x, y = (np.array(support.fix) & ~(held & is_across)).tolist()
         if len(segments := cut(support.segments)[0]) and (x or y):
             supports.append(replace(support, segments=segments, fix=(x, y)))
     edges = segments_of(shapely.boundary(region))
-    if len(line := edges[(abs(edges[..., axis] - middle) < _SAME).all(axis=1)]):
+    if len(line := edges[(abs(edges[..., axis] - middle) < EXACT).all(axis=1)]):
         supports.append(MirrorLine(line, (bool(held[0]), bool(held[1]))))
     return replace(
         problem,

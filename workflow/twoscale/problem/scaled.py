@@ -22,6 +22,8 @@ Joint = Literal["rigid", "bolt", "pin", "mirror"]
 Mirror = tuple[int, float]
 # A point support holds the outline within this share of the domain around it.
 PIN_RADIUS = 5e-3
+# Added to a divisor that may be 0.
+TINY = 1e-200
 
 
 def point_text(point: Iterable[float], size: float) -> str:

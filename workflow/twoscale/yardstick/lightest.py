@@ -17,7 +17,14 @@ import numpy as np
 from twoscale.macro.elasticity import State
 from twoscale.macro.quadtree import Quadtree
 from twoscale.micro import finite_rank, two_phase
-from twoscale.micro.tensors import ORTHONORMAL, VON_MISES, contract, isotropic, plane_young
+from twoscale.micro.tensors import (
+    ORTHONORMAL,
+    VON_MISES,
+    contract,
+    isotropic,
+    orthonormal_moments,
+    plane_young,
+)
 from twoscale.optimize.laminates import damped
 from twoscale.optimize.results import Convergence, GridOptimum
 from twoscale.problem.scaled import Floats, Load, Problem, load_totals
@@ -118,7 +125,7 @@ class _Search:
             return moments
         pulled = pulled * self._move_prices[:, None, None, None]
         moments += (plate.free.moments(own + pulled) - plate.free.moments(own - pulled)) / 4
-        values, vectors = np.linalg.eigh(ORTHONORMAL @ moments @ ORTHONORMAL.T)
+        values, vectors = np.linalg.eigh(orthonormal_moments(moments))
         values = np.maximum(values, -_AGAINST_MECHANISMS * values)
         vectors = np.linalg.inv(ORTHONORMAL) @ vectors
         return (vectors * values[:, None]) @ vectors.swapaxes(1, 2)

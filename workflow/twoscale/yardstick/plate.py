@@ -11,25 +11,11 @@ import numpy as np
 
 from twoscale.macro.coverage import Samples
 from twoscale.macro.elasticity import Elasticity, State
-from twoscale.macro.element import shapes
 from twoscale.macro.quadtree import Quadtree
 from twoscale.problem.scaled import Floats, Problem, Support
 
 
-class _Reloadable(Elasticity):
-    def reload(self, case: int, at: Samples, forces: Floats) -> None:
-        """Give a case these forces (points, 2) instead, in cells that its loads cross."""
-        nodal = np.zeros_like(self._nodal_forces[case])
-        own = shapes(at.local)[..., None] * forces[:, None]
-        np.add.at(nodal, np.searchsorted(self._loaded, at.cell), own)
-        # What would drive a free rigid motion is taken up where the solution stops that motion.
-        nodal -= self._drift[self._loaded] @ np.tensordot(self._loose[:, self._loaded], nodal, 3)
-        self._nodal_forces[case] = nodal
-        spread = self._spread[self.space.hanging[self._loaded]]
-        self._forces[case] = np.einsum("ci,cij->cj", nodal.reshape(-1, 18), spread)
-
-
-class Plate(_Reloadable):
+class Plate(Elasticity):
     """`pushes` (cases, supports, 2) are the supports' forces on the plate. Only the directions of
     the bolts' count, and cases that have the same share a solver."""
 
@@ -39,7 +25,7 @@ class Plate(_Reloadable):
         groups = [np.flatnonzero(seat == number).tolist() for number in range(len(seats))]
         first, *others = (_under(problem, *pair) for pair in zip(groups, seats, strict=True))
         super().__init__(first, tree)
-        self._others = [_Reloadable(other, tree) for other in others]
+        self._others = [Elasticity(other, tree) for other in others]
         self._places = [(n, groups[n].index(case)) for case, n in enumerate(seat)]
 
     def solve(self, stiffness: Floats) -> State:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
+from twoscale.part.smooth.samples import Samples
 from twoscale.problem.scaled import Floats, Ints
 from twoscale.proof.plate.buckling import Buckling, softening_blocks
 from twoscale.proof.plate.plane import Solid
@@ -19,32 +20,30 @@ from twoscale.proof.plate.stress import Probes
 from twoscale.proof.plate.triangles import GAUSS, Triangles
 
 _NUDGE = 1e-6
+# The least sine of the angle at which an outline is taken to slide along the edge that it meets.
+_GLANCING = 0.2
 
 
 class Rates:
     """Derivatives of logarithms, a row for each quantity and a column for each design variable.
 
-    `speed` (points, variables) moves the mesh's nodes along their `normal` (points, 2): outward,
-    or along the edge on which they must stay.
+    The mesh's nodes on the free outline move with the sketch's `samples`: outward, or along the
+    edge on which they must stay.
     """
 
-    def __init__(self, solid: Solid, speed: sparse.csr_array, normal: Floats) -> None:
-        self._solid, self._elements, self._speed, self._normal = (
-            solid,
-            solid.elements,
-            speed,
-            normal,
-        )
-        self._moves = np.diff(speed.indptr) > 0
+    def __init__(self, solid: Solid, samples: Samples) -> None:
+        self.solid, self._elements = solid, solid.elements
+        self._speed, self._normal = _motion(solid, samples)
+        self._moves = np.diff(self._speed.indptr) > 0
         self._unbalance = cache(self._stiffness_rates)
 
     def compliance(self, case: int) -> Floats:
-        displacement = self._solid.displacement[case].ravel()
-        return -(displacement @ self._unbalance(case)) / self._solid.compliances[case]
+        displacement = self.solid.displacement[case].ravel()
+        return -(displacement @ self._unbalance(case)) / self.solid.compliances[case]
 
     def travel(self, values: sparse.csr_array, case: Ints) -> LinearOperator:
         """Of how far the points with these shape values (n, nodes) move, each in its case."""
-        moved = np.array([values @ u for u in self._solid.displacement])[case, range(len(case))]
+        moved = np.array([values @ u for u in self.solid.displacement])[case, range(len(case))]
         pulls = moved / (moved**2).sum(axis=1, keepdims=True)
         following = sum(
             sparse.kron(sparse.diags_array(pull) @ values, axis[None], "csr")
@@ -67,7 +66,7 @@ class Rates:
         weights = np.zeros_like(self._elements.points)
         weights[foot.nodes] = slopes[:2] + slopes[5] * points[:, ::-1] * [-1, 1]
         weights[foot.nodes] *= foot.shares[:, None]
-        pull = -self._solid.springs @ weights.ravel()
+        pull = -self.solid.springs @ weights.ravel()
         rates = self._following(case, pull)
         for number in np.flatnonzero(self._moves[foot.nodes]):
             moved, node, step = points.copy(), foot.nodes[number], _NUDGE * foot.length
@@ -78,11 +77,11 @@ class Rates:
 
     def _following(self, case: int, pulls: Floats) -> Floats:
         """(variables, ...): of the work of these forces (unknowns, ...) on the displacement."""
-        return -self._unbalance(case).T @ self._solid.solve(pulls, case)
+        return -self._unbalance(case).T @ self.solid.solve(pulls, case)
 
     def stress(self, probes: Probes, probe: Ints, case: Ints) -> LinearOperator:
         """Of the von Mises stress at probes, which move with the mesh."""
-        solid, cell = self._solid, probes.cell[probe]
+        solid, cell = self.solid, probes.cell[probe]
         nodal = solid.displacement[case[:, None], self._elements.nodes[cell]]
 
         def logarithm(triangles: Triangles, own: Ints) -> Floats:
@@ -97,7 +96,7 @@ class Rates:
     ) -> LinearOperator:
         """Of quantities that change directly, and by following their case's unknowns. A product
         with a step takes a solve for each case, and one of the transpose one for each column."""
-        solid, cases = self._solid, np.unique(case)
+        solid, cases = self.solid, np.unique(case)
 
         def forward(step: Floats) -> Floats:
             moved = np.column_stack([solid.solve(self._unbalance(c) @ step, c) for c in cases])
@@ -117,7 +116,7 @@ class Rates:
 
     def buckling(self, model: Buckling, case: int, factors: Floats, modes: Floats) -> Floats:
         """Of factors λ whose modes have φᵀKφ = 1: that is the change of φᵀ(K + λG)φ."""
-        solid, elements, loads = self._solid, self._elements, factors * model.strain
+        solid, elements, loads = self.solid, self._elements, factors * model.strain
         nodal, shapes = solid.displacement[case, elements.nodes], modes[:, elements.nodes]
         shares = model.weights * elements.height[:, None] ** model.powers
 
@@ -143,7 +142,7 @@ class Rates:
 
     def _stiffness_rates(self, case: int) -> sparse.csr_array:
         """K̇·u (unknowns, variables)."""
-        solid, elements = self._solid, self._elements
+        solid, elements = self.solid, self._elements
         nodal = solid.displacement[case, elements.nodes].reshape(-1, 12, 1)
 
         def forces(triangles: Triangles, cell: Ints) -> Floats:
@@ -175,3 +174,30 @@ class Rates:
             - before[np.searchsorted(touched, own)]
         )
         return own, (gains.T / nudge).T, self._speed[node]
+
+
+def _motion(solid: Solid, samples: Samples) -> tuple[sparse.csr_array, Floats]:
+    """The nodes' speeds (points, variables) along their directions (points, 2)."""
+    elements = solid.elements
+    if solid.problem.floor:
+        # The outline stays, and the steps move.
+        is_free, staying = (
+            elements.is_edge & ~elements.is_outer,
+            np.flatnonzero(elements.is_outer_side),
+        )
+    else:
+        held = np.concatenate([np.zeros(0, int), *(grip.sides for grip in solid.grips)])
+        is_free, staying = elements.is_outer, held[elements.is_outer_side[held]]
+    sides = np.setdiff1d(elements.nodes[:, 3:][is_free] - elements.mesh.nvertices, staying)
+    nodes = np.union1d(elements.sides[sides], elements.mesh.nvertices + sides)
+    speed, normal = samples.motion_at(elements.points[nodes])
+    # Where the free outline meets a side that stays, their corner slides along that.
+    along = np.zeros_like(elements.points)
+    along[elements.sides[staying]] = np.diff(elements.points[elements.sides[staying]], axis=1)
+    along = along[nodes]
+    slant = (along * normal).sum(axis=1)
+    slides = abs(slant) > _GLANCING * np.hypot(*along.T)
+    normal[slides] = along[slides] / slant[slides, None]
+    normal[along.any(axis=1) & ~slides] = 0
+    spread = sparse.eye_array(len(elements.points), format="csc")[:, nodes]
+    return sparse.csr_array(spread @ speed), spread @ normal

@@ -9,8 +9,8 @@ from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
 from twoscale.part.demands import Demands
-from twoscale.part.drafting import profile_of
 from twoscale.part.results import PartError
+from twoscale.part.smooth.walls import as_pairs
 from twoscale.problem.profile import Curves
 from twoscale.problem.scaled import Floats, areas_only, load_totals
 from twoscale.proof.findings import Finding, Limits
@@ -25,12 +25,10 @@ from twoscale.proof.plate.zones import Zones
 from twoscale.proof.results import Measure, highest
 from twoscale.proof.wording import Wording
 
-# As shares of the limit: the stress from which a notch is left, and up to which a corner is cut.
-_HOT, _COOL = 0.35, 0.6
-# In least widths, and as shares of the longest side: the least and the most that is cut.
-_LEAST_CUT, _MOST_CUT = 0.6, 0.06
-# A fillet's radius over the reach of a corner's high stress, and its tangents over that radius.
-_RADIUS, _RUN_OUT = 1.8, 8.0
+# As a share of the limit: the stress from which a notch is left.
+_HOT = 0.35
+# As a share of the longest side: the radius of a fillet that rounds a corner well.
+_FILLET = 0.07
 # The stress this near a notch, as a share of the longest side, depends on how the part leaves it.
 _RESHAPED = 0.03
 # An edge that is cut back where its load ends keeps at least this share of the stress there.
@@ -43,7 +41,7 @@ class WholePlate:
     def __init__(self, demands: Demands) -> None:
         self._demands, problem = demands, demands.problem
         self._limits = limits = demands.request.limits or Limits()
-        profile = profile_of(demands, problem.region)
+        profile = demands.profile(problem.region, [])
         size = MESH_SIZE * max(demands.detail, 0.005)
         self.solid = solid = Solid(problem, mesh_profile(problem, profile, size))
         zones, self._curves = Zones(solid), Curves(profile)
@@ -62,43 +60,19 @@ class WholePlate:
             )
         self.avoided: Floats = np.concatenate([self._corners, self._notches])
 
-    def relieved(self) -> BaseGeometry:
-        """The domain with room for a fillet at each corner, and for a wider one in each notch."""
+    def relieved(self, radius: float = _FILLET) -> BaseGeometry:
+        """The domain with room for a fillet of this radius round each corner that is avoided."""
         demands, region = self._demands, self._demands.problem.region
-        if not len(self.avoided):
-            return region
-        least = _LEAST_CUT * demands.width
-        wider = shapely.union_all(shapely.buffer(shapely.points(self._notches), least))
-        for share in (1, 0.5, 0.25):
-            fillets = [self._fillet(corner, share) for corner in self._corners]
-            cuts = shapely.union_all([wider.simplify(least / 50), *fillets])
-            cuts = demands.mirrors.with_images(cuts).difference(demands.kept)
-            rest = areas_only(region.difference(cuts), demands.width**2)
-            if shapely.get_num_geometries(rest) == shapely.get_num_geometries(region):
-                return rest
-        return region
-
-    def _fillet(self, corner: Floats, share: float) -> BaseGeometry:
-        """A disc that takes in the corner, with its tangents to the edges further on. A mere bite
-        would leave the bars along those edges crooked."""
-        curves, region = self._curves, self._demands.problem.region
-        around = region.intersection(shapely.Point(corner).buffer(0.3))
-        most = min(_MOST_CUT, 0.4 * shapely.maximum_inscribed_circle(around, 1e-3).length)
-        distance = np.hypot(*(self._points - corner).T)
-        is_hot = self._stress.max(axis=0) > _COOL * (self._limits.stress or 0)
-        hot = distance[is_hot & (distance < most)].max(initial=0)
-        radius = max(_RADIUS * share * hot, 1.5 * self._demands.fillet)
-        after = np.hypot(*(curves.start - corner).T).argmin()
-        before = curves.before[after]
-        reach = np.minimum(_RUN_OUT * radius / curves.length[[before, after]], 1)
-        ends = curves.at(np.array([before, after]), np.array([1 - reach[0], reach[1]]))
-        void = -1j * curves.heading[after] * np.exp(-0.5j * curves.kink[after])
-        centre = corner + (radius - 0.2 * self._demands.width) * np.array([void.real, void.imag])
-        hull = shapely.Point(centre).buffer(radius).union(shapely.multipoints(ends)).convex_hull
-        pieces = shapely.get_parts(areas_only(hull.intersection(region)))
-        return shapely.union_all(
-            pieces[shapely.dwithin(pieces, shapely.Point(corner), 1e-6)]
-        ).buffer(1e-7)
+        curves, depth = self._curves, demands.width / 4
+        after = cKDTree(curves.start).query(self._corners)[1]
+        void = -1j * curves.heading[after] * np.exp(-1j * curves.kink[after] / 2)
+        centres = shapely.points(self._corners + (radius - depth) * as_pairs(void))
+        cuts = shapely.get_parts(shapely.intersection(shapely.buffer(centres, radius), region))
+        cuts = cuts[shapely.dwithin(cuts, shapely.multipoints(self._corners), depth)]
+        cuts = demands.mirrors.with_images(shapely.union_all(shapely.buffer(cuts, demands.slack)))
+        rest = areas_only(region.difference(cuts.difference(demands.kept)), demands.width**2)
+        is_whole = shapely.get_num_geometries(rest) == shapely.get_num_geometries(region)
+        return rest if is_whole else self.relieved(radius / 2) if radius > 2 * depth else region
 
     def check(self, units: str) -> None:
         """Raises a PartError for the limit that is passed furthest, if any is."""

@@ -15,7 +15,7 @@ from twoscale.part.smooth.fitting import MOST_TURN, Points
 from twoscale.part.smooth.samples import Samples
 from twoscale.part.smooth.sketch import Sketch
 from twoscale.part.smooth.walls import as_pairs
-from twoscale.problem.scaled import Floats, Ints, lengths
+from twoscale.problem.scaled import TINY, Floats, Ints, lengths
 
 # Sizes are kept this share above their least, since they are measured on chords.
 SPARE = 0.008
@@ -23,7 +23,7 @@ SPARE = 0.008
 _AHEAD, _CONTACT = 0.4, 0.05
 # A short neck's measured width jumps by a few per cent from step to step.
 _STALK = 1.03 * STOUT
-# In units of the detail: more than would count as touching, and the least setback of a notch.
+# In units of the detail: more than would count as touching, and the least setback of a corner.
 _CLEAR, _BLEND = 0.08, 0.15
 
 
@@ -35,27 +35,30 @@ class Bounds:
     room: Floats
     node: Ints
 
+    def __add__(self, other: "Bounds") -> "Bounds":
+        return _together([self, other])
+
     def only(self, rows: np.ndarray) -> "Bounds":
         return Bounds(self.rates[rows], self.room[rows], self.node[rows])
 
 
 class Rules:
-    """The demands as a sketch must meet them. With `bracing`, a lone bar to an eye is stout."""
+    """The demands as a sketch must meet them. With `bracing`, a lone bar to a hole is stout."""
 
     def __init__(self, demands: Demands, bracing: bool) -> None:
         self.demands, self.bracing = demands, bracing
-        edge = demands.mirrors.half(demands.core).boundary
-        self.covered: Floats = shapely.get_coordinates(
-            shapely.segmentize(edge, demands.detail / 12)
-        )
+        edge = demands.mirrors.half(demands.kept).boundary.segmentize(demands.detail / 12)
+        self.covered: Floats = shapely.get_coordinates(edge)
 
 
 def all_bounds(
     rules: Rules, sketch: Sketch, samples: Samples, shape: BaseGeometry, near: BaseGeometry
 ) -> Bounds:
-    """`near` is the shape's `near_half`."""
+    """`near` is as much of a symmetric shape as decides what happens to its half."""
     demands = rules.demands
-    necks = demands.necks(near, (1 + _AHEAD) * demands.width)
+    shapely.prepare(shape)
+    # Stricter than the measure, or a tip would taper until that takes it for a thin bar.
+    necks = demands.necks(near, (1 + _AHEAD) * demands.width, 3)
     lone = stalks(demands, shape, STOUT + _AHEAD) if rules.bracing else []
     parts = [
         _widths(demands, samples, necks[demands.mirrors.holds(necks).any(axis=1)], demands.width),
@@ -63,13 +66,12 @@ def all_bounds(
         _covering(demands, samples, shape, rules.covered),
         _holes(demands, samples, shape),
         _clearing(demands, samples),
-        *_corners(demands, sketch),
+        _corners(demands, sketch),
         straights(sketch).only(~sketch.arrives),
         _contacts(sketch, demands.width),
         _feet(demands, sketch, shape),
+        _blends(sketch, demands.detail),
     ]
-    if demands.request.limits and demands.request.limits.stress:
-        parts.append(_blends(sketch, demands.detail))
     if demands.problem.floor:
         gaps = straits(demands, near, demands.hole + _AHEAD * demands.width)
         gaps = gaps[demands.mirrors.holds(gaps).any(axis=1)]
@@ -80,26 +82,22 @@ def all_bounds(
 def proportions(sketch: Sketch, stride: float, detail: float) -> Bounds:
     """No edge turns or stretches, and no arc grows or shrinks, by more than a share of its size.
     The stress depends on these shares, and is far from linear beyond that."""
-    stride = min(stride, 1)
     free, corner = np.flatnonzero(~sketch.arrives), np.flatnonzero(sketch.wall < 0)
-    edge, parts = sketch.edge[free], []
-    for turn in (1, 1j, -1, -1j):
-        along = turn * edge / abs(edge)
-        rates = rates_along(sketch, sketch.after[free], along) - rates_along(sketch, free, along)
-        parts.append(Bounds(rates, stride * (abs(edge) + 0.2 * detail) / 4, free))
-    for sign in (1, -1):
-        room = stride * (sketch.setback[corner] + 0.2 * detail) / 2
-        parts.append(
-            Bounds(rates_along(sketch, corner, np.zeros(len(corner), complex), sign), room, corner)
-        )
-    return _together(parts)
+    edge = sketch.edge[free, None]
+    along, free = (edge / abs(edge) * [1, 1j, -1, -1j]).ravel(), free.repeat(4)
+    signs, corner = np.tile([1, -1], len(corner)), corner.repeat(2)
+    least = _BLEND * detail
+    edges = rates_of(sketch, (sketch.after[free], along, 0), (free, -along, 0))
+    arcs, size = rates_of(sketch, (corner, 0, signs)), sketch.setback[corner] + least
+    along_edges = Bounds(edges, stride * (abs(sketch.edge[free]) + least) / 4, free)
+    return along_edges + Bounds(arcs, stride * size / 2, corner)
 
 
 def _blends(sketch: Sketch, detail: float) -> Bounds:
     """A slight corner has an arc of some length, or it would be a notch for all its radius."""
-    node = np.flatnonzero((sketch.wall < 0) & (sketch.turn < 0.1))
+    node = np.flatnonzero(sketch.wall < 0)
     room = sketch.setback[node] - _BLEND * detail
-    return Bounds(rates_along(sketch, node, np.zeros(len(node), complex), 1.0), room, node)
+    return Bounds(rates_of(sketch, (node, 0, 1)), room, node)
 
 
 def _together(parts: list[Bounds]) -> Bounds:
@@ -110,27 +108,26 @@ def _together(parts: list[Bounds]) -> Bounds:
     )
 
 
-def rates_along(
-    sketch: Sketch, node: Ints, direction: Points, setback: Floats | float = 0.0
+def rates_of(
+    sketch: Sketch, *terms: tuple[Ints, Points | float, Floats | float]
 ) -> sparse.csr_array:
-    """A row for each node: its step along a direction, plus a multiple of its setback's."""
-    values = np.column_stack(np.broadcast_arrays(direction.real, direction.imag, setback))
-    where = np.arange(len(node)).repeat(3), (3 * node[:, None] + np.arange(3)).ravel()
-    return sparse.csr_array((values.ravel(), where), (len(node), 3 * len(sketch.points)))
+    """Rows that sum over the terms: a node's step along a direction, plus a multiple of its
+    setback's."""
+    count = len(terms[0][0])
+    values, columns = np.zeros((count, len(terms), 3)), np.zeros((count, len(terms), 3), np.int32)
+    for n, (node, direction, setback) in enumerate(terms):
+        values[:, n, :2], values[:, n, 2] = as_pairs(np.asarray(direction)), setback
+        columns[:, n] = 3 * node[:, None] + np.arange(3)
+    starts = 3 * len(terms) * np.arange(count + 1, dtype=np.int32)
+    size = count, 3 * len(sketch.points)
+    return sparse.csr_array((values.ravel(), columns.ravel(), starts), size)
 
 
 def straights(sketch: Sketch) -> Bounds:
     """The two arcs on each edge do not overlap."""
     node, along = np.arange(len(sketch.points)), sketch.edge / abs(sketch.edge)
-    rates = rates_along(sketch, sketch.after, along, -1) + rates_along(sketch, node, -along, -1)
+    rates = rates_of(sketch, (sketch.after, along, -1), (node, -along, -1))
     return Bounds(rates, sketch.straight, node)
-
-
-def wall_directions(sketch: Sketch, ends: Ints, reach: float) -> Points:
-    ahead, behind = (
-        sketch.walls.at(sketch.wall[ends], sketch.along[ends] + d) for d in (reach, -reach)
-    )
-    return (ahead - behind) / abs(ahead - behind)
 
 
 def _tightest(samples: Samples, sample: Ints, room: Floats, ahead: float) -> Ints:
@@ -147,10 +144,10 @@ def _widths(
     width = demands.width
     ends = samples.folded(chords).T
     sample = samples.nearest(ends.ravel()).reshape(ends.shape)
-    is_free = abs(samples.height(ends, sample)) < 0.01 * width
+    is_free = samples.is_on(ends, sample)
     # Only the share of a move that goes along the chord lengthens it.
     outward = (chords - chords[:, ::-1]) * demands.mirrors.sides(chords) @ [1, 1j]
-    slant = (samples.normal[sample] * outward.T.conj()).real / (lengths(chords) + 1e-300)
+    slant = (samples.normal[sample] * outward.T.conj()).real / (lengths(chords) + TINY)
     slant = side * np.maximum(side * slant, 0.3) * is_free
     room = np.where(is_free.any(axis=0), lengths(chords) - (1 + SPARE) * least, np.inf)
     owner = np.where(is_free[0], sample[0], sample[1])
@@ -161,12 +158,12 @@ def _widths(
     return Bounds(sparse.csr_array(rates), room[rows], samples.node[owner[rows]])
 
 
-def _covering(demands: Demands, samples: Samples, shape: BaseGeometry, core: Floats) -> Bounds:
-    points = samples.folded(core)
+def _covering(demands: Demands, samples: Samples, shape: BaseGeometry, kept: Floats) -> Bounds:
+    points = samples.folded(kept)
     sample = samples.nearest(points)
     depth = -samples.height(points, sample)
     # Beyond a slit, a point can face the outline from outside and yet be covered.
-    depth[(depth < -SPARE * demands.width) & shapely.intersects_xy(shape, *core.T)] = np.inf
+    depth[(depth < -SPARE * demands.width) & shapely.intersects_xy(shape, *kept.T)] = np.inf
     room = depth - SPARE * demands.width / 2
     rows = _tightest(samples, sample, room, _AHEAD * demands.width)
     return Bounds(samples.motion[sample[rows]], room[rows], samples.node[sample[rows]])
@@ -189,42 +186,37 @@ def _clearing(demands: Demands, samples: Samples) -> Bounds:
     """The outline stays clear of the domain's edge where it avoids that."""
     points = samples.folded(demands.avoided)
     point, sample = samples.around(points, demands.width)
-    room = (
-        np.nan_to_num(samples.height(points[point], sample), nan=np.inf) - _CLEAR * demands.detail
-    )
-    rows = _tightest(
-        samples, sample, np.where(room < -demands.width / 3, np.inf, room), demands.width
-    )
+    room = samples.height(points[point], sample) - _CLEAR * demands.detail
+    room = np.where(room >= -demands.width / 3, room, np.inf)
+    rows = _tightest(samples, sample, room, demands.width)
     return Bounds(-samples.motion[sample[rows]], room[rows], samples.node[sample[rows]])
 
 
-def _corners(demands: Demands, sketch: Sketch) -> tuple[Bounds, Bounds]:
+def _corners(demands: Demands, sketch: Sketch) -> Bounds:
     """No arc is too tight, and no corner turns back on itself."""
     node, fillet = np.flatnonzero(sketch.wall < 0), demands.fillet
     radius = np.where(sketch.turn[node] < 0, demands.notch, fillet)
     turn, setback = abs(sketch.turn[node]), sketch.setback[node]
     side = np.where(sketch.turn[node] < 0, -1j, 1j)
     inward, onward = side / sketch.edge[sketch.before[node]].conj(), side / sketch.edge[node].conj()
-    turning = (
-        rates_along(sketch, sketch.after[node], onward)
-        + rates_along(sketch, node, -onward - inward)
-        + rates_along(sketch, sketch.before[node], inward)
-    )
+
+    def turning(factor: Floats | float, setback: Floats | float) -> sparse.csr_array:
+        """That multiple of the turn's change, and of the setback's."""
+        middle = node, -factor * (onward + inward), setback
+        after, before = sketch.after[node], sketch.before[node]
+        return rates_of(sketch, (after, factor * onward, 0), middle, (before, factor * inward, 0))
+
     cos, sin = np.cos(turn / 2), np.sin(turn / 2)
-    rates = rates_along(sketch, node, 0 * side, cos)
-    rates -= sparse.diags_array((setback * sin + radius * cos) / 2) @ turning
-    return (
-        Bounds(sparse.csr_array(rates), setback * cos - radius * sin, node),
-        Bounds(-fillet * turning, fillet * (MOST_TURN - turn), node),
-    )
+    rounding = turning(-(setback * sin + radius * cos) / 2, cos)
+    ahead = Bounds(turning(-fillet, 0), fillet * (MOST_TURN - turn), node)
+    return Bounds(rounding, setback * cos - radius * sin, node) + ahead
 
 
 def _contacts(sketch: Sketch, width: float) -> Bounds:
     """The two ends of a contact with a wall do not pass each other."""
     start = np.flatnonzero(sketch.arrives)
-    end, reach = sketch.after[start], 0.01 * width
-    rates = rates_along(sketch, end, wall_directions(sketch, end, reach))
-    rates -= rates_along(sketch, start, wall_directions(sketch, start, reach))
+    end = sketch.after[start]
+    rates = rates_of(sketch, (end, sketch.sliding[end], 0), (start, -sketch.sliding[start], 0))
     return Bounds(rates, sketch.along[end] - sketch.along[start] - _CONTACT * width, start)
 
 
@@ -236,8 +228,6 @@ def _feet(demands: Demands, sketch: Sketch, shape: BaseGeometry) -> Bounds:
     ends, around = ends[is_held], shapely.buffer(places[is_held], 2 * demands.width, quad_segs=2)
     near = shapely.buffer(shapely.intersection(shape, around), demands.slack, quad_segs=1)
     covered = shapely.length(shapely.intersection(demands.held, near))
-    outward = wall_directions(sketch, ends, 0.01 * demands.width) * np.where(
-        sketch.arrives[ends], -1, 1
-    )
+    outward = sketch.sliding[ends] * np.where(sketch.arrives[ends], -1, 1)
     # Its other end may use the other half of the room.
-    return Bounds(rates_along(sketch, ends, outward), (covered - demands.width) / 2, ends)
+    return Bounds(rates_of(sketch, (ends, outward, 0)), (covered - demands.width) / 2, ends)

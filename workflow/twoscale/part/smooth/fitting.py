@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from twoscale.problem.scaled import Floats, Ints
+from twoscale.problem.scaled import TINY, Floats, Ints
 
 Points = NDArray[Any]  # complex
 
@@ -56,7 +56,7 @@ def fit_stretch(
 
 def _lines(points: Points) -> tuple[Points, Points]:
     """A base and a direction at each point: the tangent's, or those of its straight run."""
-    directions = gaussian_filter1d(np.gradient(points), 1.0, mode="nearest") + 1e-300
+    directions = gaussian_filter1d(np.gradient(points), 1.0, mode="nearest") + TINY
     bases, spacing = points.copy(), np.median(abs(np.diff(points)))
     numbered = shapely.linestrings(points.real, points.imag, np.arange(len(points)))
     kept = shapely.simplify(numbered, _STRAIGHT * spacing, preserve_topology=False)

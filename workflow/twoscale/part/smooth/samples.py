@@ -5,13 +5,11 @@ import shapely
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from twoscale.part.rough import Rough
 from twoscale.part.smooth.fitting import Points
 from twoscale.part.smooth.sketch import Sketch, arc_length, on_arc
 from twoscale.part.smooth.walls import as_complex, as_pairs
 from twoscale.problem.profile import shares
-from twoscale.problem.scaled import Floats, Ints
-from twoscale.proof.plate.plane import Solid
+from twoscale.problem.scaled import Bools, Floats, Ints
 
 _NUDGE = 1e-8
 
@@ -42,30 +40,21 @@ class Samples:
     def nearest(self, points: Points) -> Ints:
         return self._search.query(as_pairs(points))[1]
 
-    def motion_at(self, points: Floats, reach: float) -> tuple[sparse.csr_array, Floats]:
+    def motion_at(self, points: Floats) -> tuple[sparse.csr_array, Floats]:
         """The outward move and the normal (n, 2) of points anywhere on the whole part's outline.
-        Those that are not within reach of its free outline stay."""
+        Those that are not on its free outline stay."""
         if len(self.points) < 2:
             return sparse.csr_array((len(points), self.motion.shape[1])), 0 * points
         folded = self.folded(points)
         near, other = self._search.query(as_pairs(folded), 2)[1].T
         share = ((folded - self.points[near]) / (self.points[other] - self.points[near])).real
         share = share.clip(-1, 1) * ((self.normal[near] / self.normal[other]).real > 0.9)
-        is_free = abs(self.height(folded, near)) < reach
+        is_free = self.is_on(folded, near)
         values = (np.column_stack([1 - share, share]) * is_free[:, None]).ravel()
         where = np.arange(len(points)).repeat(2), np.column_stack([near, other]).ravel()
         blend = sparse.csr_array((values, where), (len(points), len(self.points)))
         blend.eliminate_zeros()
         return blend @ self.motion, as_pairs(blend @ self.normal) * self._mirrors.sides(points)
-
-    def relative_energy(self, solid: Solid | Rough, detail: float) -> tuple[Floats, float]:
-        """The gain at each sample over its mean, and that mean."""
-        mirrors, depth = self._mirrors, 0.03 * detail * self.normal
-        beside = as_pairs(self.points - depth), as_pairs(self.points + depth)
-        gains = [solid.gain(*(mirrors.image(side, s) for side in beside)) for s in mirrors.signs]
-        energy = np.mean(gains, axis=0)
-        usual = float(np.average(energy, weights=self.length)) + 1e-300
-        return energy / usual, usual
 
     def around(self, points: Points, reach: float) -> tuple[Ints, Ints]:
         """The pairs of a point and a sample within reach of it."""
@@ -73,6 +62,10 @@ class Samples:
             self._search, reach, output_type="ndarray"
         )
         return pairs["i"], pairs["j"]
+
+    def is_on(self, points: Points, sample: Ints) -> Bools:
+        """Whether each point lies on the outline at a sample."""
+        return abs(self.height(points, sample)) < self._spacing / 40
 
     def height(self, points: Points, sample: Ints) -> Floats:
         """How far each point lies outside the outline at a sample. NaN if it is off to a side, or

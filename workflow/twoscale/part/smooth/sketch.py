@@ -75,6 +75,16 @@ class Sketch:
         """What the arcs leave of the edge that follows each node."""
         return (abs(self.edge) - self.setback - self.setback[self.after]) * ~self.arrives
 
+    @cached_property
+    def sliding(self) -> Points:
+        """The direction of each end's wall; 0 for corners."""
+        ends, direction = self.wall >= 0, np.zeros(len(self.wall), complex)
+        ahead, behind = (
+            self.walls.at(self.wall[ends], self.along[ends] + d) for d in (_CRUMB, -_CRUMB)
+        )
+        direction[ends] = (ahead - behind) / abs(ahead - behind)
+        return direction
+
     def neighbours(self, node: Ints) -> tuple[Points, Points, Points, Floats]:
         """What `on_arc` needs of these corners."""
         points = self.points

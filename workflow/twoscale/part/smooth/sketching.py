@@ -2,10 +2,11 @@
 
 import numpy as np
 import shapely
+from scipy.ndimage import grey_opening
 from shapely.geometry.base import BaseGeometry
 
-from twoscale.part.contour import Thickness, resampled
 from twoscale.part.demands import Demands
+from twoscale.part.smooth.contour import Thickness, resampled
 from twoscale.part.smooth.fitting import Points, fit_loop, fit_stretch
 from twoscale.part.smooth.sketch import Sketch
 from twoscale.part.smooth.walls import Walls, as_complex, as_pairs
@@ -58,7 +59,8 @@ class _Sketcher:
         """None, if the ring lies along a wall all round."""
         count = max(round(ring.length / (_SPACING * self._detail)), _FEWEST)
         points = as_complex(resampled(ring, count))
-        is_free = ~self._near_wall(points, _ON_WALL)
+        # A mere touch is no contact, or it would stay as a spike.
+        is_free = ~grey_opening(self._near_wall(points, _ON_WALL), 3, mode="wrap")
         if is_free.all():
             return _nodes(*fit_loop(points, self._weights(points), self._radius))
         first = int(is_free.argmin())

@@ -10,7 +10,7 @@ from twoscale.part.smooth.fitting import Points
 from twoscale.part.smooth.walls import as_complex, as_pairs
 from twoscale.problem.drawing.curves import FULL_TURN_SIDES, NEARLY_ROUND, fit_circle
 from twoscale.problem.profile import Profile
-from twoscale.problem.scaled import Arc, Floats, Ints, rings_of
+from twoscale.problem.scaled import TINY, Arc, Floats, Ints, rings_of
 
 _STEP = 1.001 * 2 * np.pi / FULL_TURN_SIDES
 # Points and radii that differ by less are the same; sides that are shorter are none.
@@ -73,7 +73,9 @@ def _fit_curves(points: Points, centre: Points, radius: Floats, error: float) ->
             centre[:], radius[:] = complex(x, y), size
             return
     order = np.roll(np.arange(len(points)), -int(goes_on.argmin()))
-    for run in np.split(order, np.flatnonzero(~goes_on[order])):
+    breaks = np.r_[0, np.flatnonzero(~goes_on[order]), len(order)]
+    for first in np.flatnonzero(np.diff(breaks) >= _FEWEST_SIDES):
+        run = order[breaks[first] : breaks[first + 1]]
         while len(run) >= _FEWEST_SIDES:
             count, ends = 1, points[np.r_[run, (run[-1] + 1) % len(points)]]
             for trial in range(_FEWEST_SIDES, min(len(run), FULL_TURN_SIDES // 3) + 1):
@@ -103,7 +105,7 @@ def _merged(points: Points, centre: Points, radius: Floats) -> Floats:
     sides = np.roll(points, -1) - points
     is_same = abs(centre - np.roll(centre, 1)) + abs(radius - np.roll(radius, 1)) < 100 * _SAME
     is_same &= (radius > 0) | (abs(np.angle(sides / np.roll(sides, 1))) < 1e-7)
-    sweeps = np.angle((points + sides - centre) / (points - centre + 1e-300)) * (radius > 0)
+    sweeps = np.angle((points + sides - centre) / (points - centre + TINY)) * (radius > 0)
     if is_same.all():
         ends = centre[0] + radius[0] * np.array([1, -1])
         return np.column_stack([ends.real, ends.imag, np.full(2, np.sign(sweeps.sum()))])
@@ -111,7 +113,7 @@ def _merged(points: Points, centre: Points, radius: Floats) -> Floats:
     sweep = np.add.reduceat(np.roll(sweeps, -first[0]), first - first[0])
     corners = _on_both_sides(points, centre, radius, first)
     centre, is_arc = centre[first], radius[first] > 0
-    now = np.angle((np.roll(corners, -1) - centre) / (corners - centre + 1e-300))
+    now = np.angle((np.roll(corners, -1) - centre) / (corners - centre + TINY))
     sweep = (sweep + np.angle(np.exp(1j * (now - sweep)))) * is_arc
     # Some programs stumble over an arc of more than half a turn.
     parts = np.where(abs(sweep) > np.pi + 1e-6, 2, 1)

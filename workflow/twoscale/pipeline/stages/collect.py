@@ -33,7 +33,7 @@ def about_part(part: PartOutcome, request: PartRequest | None) -> dict[str, Any]
         "part": made,
         "part_error": part.error,
         "part_fault": part.fault,
-        "volume_lower_bound": part.bound and part.bound.volume_fraction,
+        "volume_lower_bound": part.bound,
     }
 
 

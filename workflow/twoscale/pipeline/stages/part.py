@@ -8,7 +8,6 @@ from twoscale.micro.table import CellTable
 from twoscale.output.cad.outline import as_exported
 from twoscale.part import make
 from twoscale.part.check import check_part, solving
-from twoscale.part.keeping import with_kept
 from twoscale.part.limits.bound import volume_bound
 from twoscale.part.limits.search import Task, part_within_limits
 from twoscale.part.results import PartError, PartOutcome, PartRequest
@@ -20,14 +19,14 @@ from twoscale.proof.plate.prove import prove_turned
 def make_part(
     problem: Problem, table: CellTable, request: PartRequest, units: str = ""
 ) -> PartOutcome:
-    bound = volume_bound(with_kept(problem, request), request.limits) if request.limits else None
+    bound = volume_bound(problem, request)
     prove = partial(prove_part, problem, request, units=units)
     try:
-        if bound:
+        if bound is not None:
             part = made = part_within_limits(problem, request, Task(table, bound, prove, units))
         else:
             design = seed_design(problem, table, request.min_width)
-            made = make.make_part(problem, table, design, request)
+            made = make.make_part(problem, design, request)
             assert made.profile
             part = prove(made.profile)
         if (check := part.check) and part.profile:

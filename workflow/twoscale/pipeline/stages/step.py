@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from twoscale.design.loop import first_step, next_step
-from twoscale.design.results import Refinement, Step
-from twoscale.design.sweeps import converged_sweeps
+from twoscale.design.results import ConvergedSweeps, Refinement, Step
+from twoscale.design.sweeps import converged_sweeps, swept_steps
 from twoscale.micro.table import CellTable
 from twoscale.pipeline.bundles import is_whole
 from twoscale.problem.plan import Plan
@@ -14,6 +16,8 @@ from twoscale.problem.scaled import Problem
 from twoscale.results import store
 
 _log = logging.getLogger(__name__)
+
+Record = TypeVar("Record")
 
 
 def optimise_steps(
@@ -25,21 +29,32 @@ def optimise_steps(
     kept_in: Path | None = None,
 ) -> Refinement:
     """Up to the `last` step, or until the loop stops."""
-    steps: list[Step] = []
+    steps, fresh = list[Step](), set[int]()
+
+    def kept(name: str, kind: type[Record], make: Callable[[], Record]) -> Record:
+        if (path := kept_in and kept_in / f"{name}.zip") and is_whole(path):
+            return store.load(path, kind)
+        record = make()
+        if path:
+            store.save(path, record)
+        return record
+
+    def take(number: int) -> Refinement:
+        _log.info("optimising step %d of %d", number, last)
+        fresh.add(number)
+        return _take(problem, table, plan, steps[-1] if steps else None)
+
     for number in range(last + 1):
-        if (path := kept_in and kept_in / f"{number}.zip") and is_whole(path):
-            taken = store.load(path, Refinement)
-        else:
-            _log.info("optimising step %d of %d", number, last)
-            taken = _take(problem, table, plan, steps[-1] if steps else None)
-            if path:
-                store.save(path, taken)
-            for step in taken.steps:
-                say(_progress_line(problem, step))
+        taken = kept(str(number), Refinement, partial(take, number))
+        for step in taken.steps if number in fresh else ():
+            say(_progress_line(problem, step))
         steps += taken.steps
         if taken.stop_reason:
             break
-    sweeps = converged_sweeps(problem, table, steps) if plan.method == "paper" else ()
+    sweeps = tuple(
+        kept(f"sweeps-{one.index}", ConvergedSweeps, partial(converged_sweeps, problem, table, one))
+        for one in (swept_steps(steps) if plan.method == "paper" else ())
+    )
     return Refinement(tuple(steps), taken.stop_reason or "steps", sweeps)
 
 

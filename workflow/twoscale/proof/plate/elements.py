@@ -51,6 +51,7 @@ class Elements:
     ) -> None:
         self.mesh, self.size, self.curves, self.floor = mesh, size, curves, floor
         self.held: list[Ints] = []
+        self._lines: dict[bytes, tuple[sparse.csr_array, Floats, Bools, Ints]] = {}
         # The mesh would number its sides itself, but more slowly.
         corners, count = mesh.t.T.astype(np.int64), mesh.nvertices
         ends = np.sort(corners[:, SIDES], axis=2)
@@ -245,6 +246,11 @@ class Elements:
 
     def on_line(self, segments: Floats) -> tuple[sparse.csr_array, Floats, Bools, Ints]:
         """Shape values (n, points), weights, contact with material, and segment of points on it."""
+        if (key := segments.tobytes()) not in self._lines:
+            self._lines[key] = self._on_line(segments)
+        return self._lines[key]
+
+    def _on_line(self, segments: Floats) -> tuple[sparse.csr_array, Floats, Bools, Ints]:
         segment, starts, spans = self._stretches(segments)
         gauss, weights = line_rule(5)
         segment, along = segment.repeat(3), (starts[:, None] + spans[:, None] * gauss).ravel()
