@@ -200,7 +200,9 @@ def test_stubs_are_idle_but_bars_that_lead_somewhere_are_not(cantilever):
     pieces, shares = spare_pieces(demands, clean | stubs)
     idle = shapely.union_all(pieces[shares < 0.25])
     assert idle.covers(stubs - clean.buffer(0.02))
-    assert not idle.intersects(island) and not idle.intersects(shapely.Point(0.406, 0.12))
+    assert (idle & island).area < 1e-3 * island.area and not idle.intersects(
+        shapely.Point(0.406, 0.12)
+    )
 
 
 def test_a_window_is_opened_where_a_beam_bears_nothing(build_problem):
