@@ -188,7 +188,9 @@ def test_only_what_geometry_raises_counts_as_a_bad_outline(job, monkeypatch, kin
 def test_a_demand_that_every_attempt_misses_is_named_with_its_place(job, table, monkeypatch):
     scenario = job([(50, 20, 3)], part={"symmetry": "none", "min_width": 3})
     opened = scenario.problem.region - shapely.box(0.495, 0.2, 0.505, 0.4)
-    monkeypatch.setattr("twoscale.part.starts.offers.Offers.groups", lambda *_: [[lambda: opened]])
+    # The first has no free outline, and so breaks down.
+    starts = [lambda: opened, lambda: opened - shapely.box(0.1, 0.1, 0.35, 0.3)]
+    monkeypatch.setattr("twoscale.part.starts.offers.Offers.groups", lambda *_: [starts])
     monkeypatch.setattr(Demands, "profile", lambda *_: Profile.of_polygon(opened))
     with pytest.raises(
         PartError, match=r"a hole is not closed all round, at \((49|50)[.\d]*, 2[23]"

@@ -75,7 +75,7 @@ def test_the_bounds_on_corners_and_edges_change_as_their_rates_say(sketched):
         all_bounds(Rules(demands, False), one, Samples(one, 0.01), shape, shape)
         for one in (sketch, sketch.moved(step, np.zeros(len(step), bool)))
     )
-    assert len(before.room) == 2 * 4 + 5 + 1
+    assert len(before.room) == 3 * 4 + 5 + 1
     assert after.room - before.room == approx(before.rates @ step.ravel(), rel=1e-3, abs=1e-10)
 
 

@@ -26,7 +26,7 @@ def parity(problem: Problem, axis: int, slack: float = EXACT, share: float = EXA
     mirror = Mirrors.about(problem.region, "xy"[axis])
     own, image = (_loads(problem, mirror, sign) for sign in mirror.signs)
     # The compliance is linear in Σ weight · g ⊗ g.
-    squares = own.T @ own, image.T @ image
+    squares = [loads.T * problem.case_weights @ loads for loads in (own, image)]
     if np.linalg.norm(squares[0] - squares[1]) > 2 * share * np.linalg.norm(squares[0]):
         return None
     shapes = [problem.region, problem.solid]
@@ -53,11 +53,11 @@ def symmetry_of(problem: Problem, slack: float) -> Symmetry:
 
 
 def _loads(problem: Problem, mirror: Mirrors, sign: Floats) -> Floats:
-    """(cases, features): √weight · ∫ g · exp(i k·x) / |k|, of the loads' image."""
-    found = np.zeros((len(problem.case_names), len(_WAVES), 2), complex)
+    """(cases, features): ∫ g · exp(i k·x) / |k|, of the loads' image."""
+    found = np.zeros((len(problem.case_weights), len(_WAVES), 2), complex)
     for load in problem.loads:
         start, end = np.moveaxis(mirror.image(load.segments, sign) @ _WAVES.T, 1, 0)
         means = np.exp(0.5j * (start + end)) * np.sinc((end - start) / (2 * np.pi))
         found[load.case] += means.T @ (lengths(load.segments)[:, None] * load.tractions * sign)
-    found *= np.sqrt(problem.case_weights)[:, None, None] / np.hypot(*_WAVES.T)[:, None]
+    found /= np.hypot(*_WAVES.T)[:, None]
     return found.reshape(len(found), -1).view(float)

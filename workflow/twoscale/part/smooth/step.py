@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import piqp
 from scipy import sparse
+from shapely.errors import GEOSException
 
 from twoscale.part.demands import IN_SIGHT
 from twoscale.part.smooth.bounds import Rules, all_bounds, proportions, rates_of, straights
@@ -43,6 +44,8 @@ class State:
         self.shape = sketch.shape(demands.chord_error)
         self._near = mirrors.half(self.shape, IN_SIGHT * demands.width)
         self.samples = Samples(sketch, detail / 2)
+        if not len(self.samples.points):
+            raise GEOSException("the outline is the domain's, and has nothing to move")
         self._bounds = all_bounds(rules, sketch, self.samples, self.shape, self._near)
 
         shortfall = np.zeros(len(sketch.points))
